@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.harness import Bench, Measurement, real_input
 from casbridge.algebra.rational import RationalFunction
 from casbridge.algebra.together import together
-from casbridge.formats.lists import read_lists
+from casbridge.formats.dialects.lists import read_lists
 from casbridge.runners.programs import find_program
 
 

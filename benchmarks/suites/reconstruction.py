@@ -13,10 +13,10 @@ from benchmarks.harness import CASBRIDGE, Bench, real_input
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.ring import sorted_ring
 from casbridge.formats.reading import open_document
-from casbridge.reconstruction.compiled import CompiledExpressions
 from casbridge.reconstruction.driver import reconstruct_entries
-from casbridge.reconstruction.padic import partial_fractions
-from casbridge.reconstruction.probes import Prober
+from casbridge.reconstruction.padic.method import partial_fractions
+from casbridge.reconstruction.probing.compiled import CompiledExpressions
+from casbridge.reconstruction.probing.probes import Prober
 
 SUMMARY = re.compile(r"([\d,]+) probes, checked, ([\d.]+) s outside")
 DIMENSION_FACTORS = ["{}", "{}-1", "{}+1", "2*{}-1", "2*{}+1", "2*{}-3", "3*{}-1", "3*{}-2"]

@@ -2,27 +2,29 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from casbridge.algebra.expression import Expression, Polynomial
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.factor import Factor
-from casbridge.api.decomposition import Origin
-from casbridge.api.denominator_lists import (
+from casbridge.api.decomposition import decomposition
+from casbridge.api.denominator_set import DenominatorSet
+from casbridge.decompose.multivariate.groebner import over_shared_factors
+from casbridge.decompose.options import NO_ORDERING_IN_ONE_VARIABLE, Options
+from casbridge.decompose.plan import DecompositionPlan
+from casbridge.engines.base import EngineSettings
+from casbridge.errors import InputError
+from casbridge.formats.parsing.calls import mentions
+from casbridge.formats.printing.fraction_text import sum_text
+from casbridge.notices import notify
+from casbridge.workflows.denominator_lists import (
     default_names,
     factors_in,
     read_factors,
     shared_ordering,
 )
-from casbridge.api.denominator_set import DenominatorSet
-from casbridge.api.inputs import Reader, flattened, map_nested
-from casbridge.decompose.groebner import over_shared_factors
-from casbridge.decompose.options import NO_ORDERING_IN_ONE_VARIABLE, Options
-from casbridge.engines.base import EngineSettings
-from casbridge.errors import InputError
-from casbridge.formats.calls import mentions
-from casbridge.formats.fraction_text import sum_text
-from casbridge.notices import notify
+from casbridge.workflows.inputs import Reader, flattened, map_nested
 
 
 def apart(
@@ -99,19 +101,19 @@ def apart(
     if isinstance(denominators, DenominatorSet):
         if blocks is not None or eliminate:
             raise InputError("a DenominatorSet has its ordering; give blocks or eliminate to it")
-        own = denominators._origin
+        own = denominators._plan
         options = _merged(options, own.options)
-        origin = Origin(options, {**own.originals, **reader.originals}, own.shared_names)
+        plan = DecompositionPlan(options, {**own.originals, **reader.originals}, own.shared_names)
     else:
         listed = None if denominators is None else read_factors(denominators, reader)
-        origin = plan_denominators(
+        plan = plan_denominators(
             options, reader, lambda: flattened(nested), listed, shared, eliminate, blocks
         )
-    return map_nested(origin.decompose, nested)
+    return map_nested(partial(decomposition, plan), nested)
 
 
 def _on_trees(function: Callable[[Any], Any], reader: Reader) -> Callable[[Expression], Expression]:
-    from casbridge.formats.sympy_objects import to_sympy
+    from casbridge.formats.parsing.sympy_objects import to_sympy
 
     return lambda tree: reader.single(function(to_sympy(tree, reader.originals)))
 
@@ -133,7 +135,7 @@ def plan_denominators(
     shared: bool,
     eliminate: Any,
     blocks: Any,
-) -> Origin:
+) -> DecompositionPlan:
     """Settle which denominators and which ordering the expressions are decomposed over."""
     spurious = read_factors(eliminate, reader)
     if options.variable is not None:
@@ -148,10 +150,10 @@ def plan_denominators(
     elif listed is None and blocks is not None:
         listed = read_factors(blocks, reader)
     if listed is None:
-        return Origin(replace(options, eliminate=tuple(spurious)), reader.originals, {})
+        return DecompositionPlan(replace(options, eliminate=tuple(spurious)), reader.originals, {})
     names = default_names(listed)
     ordering = shared_ordering(names, spurious, blocks, reader)
-    return Origin(replace(options, shared=ordering), reader.originals, names)
+    return DecompositionPlan(replace(options, shared=ordering), reader.originals, names)
 
 
 def abbreviate_denominators(

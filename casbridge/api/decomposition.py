@@ -15,17 +15,17 @@ from casbridge.algebra.factored_sum import FactoredSum
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.algebra.together import together
-from casbridge.api.denominator_lists import default_names
-from casbridge.api.inputs import Reader
 from casbridge.decompose.methods import decompose
-from casbridge.decompose.options import Options
+from casbridge.decompose.plan import DecompositionPlan
 from casbridge.decompose.result import Decomposed, Result, Univariate
 from casbridge.decompose.verification import agree
 from casbridge.errors import InputError
-from casbridge.formats import calls
-from casbridge.formats.factored_text import factored_text
-from casbridge.formats.fraction_text import definitions_text, inverse_text, join_terms
-from casbridge.formats.source import Syntax
+from casbridge.formats.parsing import calls
+from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.printing.factored_text import factored_text
+from casbridge.formats.printing.fraction_text import definitions_text, inverse_text, join_terms
+from casbridge.workflows.denominator_lists import default_names
+from casbridge.workflows.inputs import Reader
 
 
 class Term(NamedTuple):
@@ -37,23 +37,6 @@ class Term(NamedTuple):
 
     def __str__(self) -> str:
         return self.text
-
-
-class Origin(NamedTuple):
-    """How a decomposition was made, so that what is computed from it is made the same way."""
-
-    options: Options
-    originals: dict[str, Any]
-    shared_names: Mapping[Factor, str]
-
-    def decompose(self, expression: Expression) -> "Decomposition":
-        result = decompose(expression, self.options)
-        if isinstance(result, Decomposed):
-            return Decomposition(result.value, result.engine, self)
-        origin = self
-        if callable(self.options.coefficients):  # It is meant for the input alone.
-            origin = self._replace(options=replace(self.options, coefficients="gather"))
-        return Decomposition(result.terms, result.engine, origin, result.unchanged)
 
 
 class Decomposition:
@@ -70,7 +53,7 @@ class Decomposition:
         self,
         value: FractionSum | FactoredSum,
         engine: str,
-        origin: Origin,
+        plan: DecompositionPlan,
         unchanged: Expression | None = None,
     ) -> None:
         self._value = value
@@ -80,7 +63,7 @@ class Decomposition:
             else Univariate(value, unchanged, engine)
         )
         self._engine = engine
-        self._origin = origin
+        self._plan = plan
 
     @property
     def engine(self) -> str:
@@ -119,15 +102,15 @@ class Decomposition:
 
     def to_sympy(self) -> Any:
         """A sympy expression, in the symbols and functions that the input had."""
-        from casbridge.formats.sympy_objects import to_sympy
+        from casbridge.formats.parsing.sympy_objects import to_sympy
 
-        return to_sympy(self._value.expression(), self._origin.originals)
+        return to_sympy(self._value.expression(), self._plan.originals)
 
     def latex(self) -> str:
         """LaTeX source, without dollar signs."""
-        from casbridge.formats.sympy_objects import latex, to_sympy
+        from casbridge.formats.parsing.sympy_objects import latex, to_sympy
 
-        originals = self._origin.originals
+        originals = self._plan.originals
         terms = [latex(to_sympy(term.expression(), originals)) for term in self._terms()]
         return " + ".join(terms).replace("+ -", "-") or "0"
 
@@ -156,11 +139,11 @@ class Decomposition:
         for unknown in sorted(self._unknowns()):
             if calls.mentions(unknown, name):
                 raise InputError(f"the derivative of {unknown} by {name} is not known")
-        return self._origin.decompose(self._value.derivative(name).expression())
+        return decomposition(self._plan, self._value.derivative(name).expression())
 
     def __add__(self, other: Any) -> "Decomposition":
-        origin, operand = self._meet(other)
-        return origin.decompose(_flat_sum(self._value.expression(), operand))
+        plan, operand = self._meet(other)
+        return decomposition(plan, _flat_sum(self._value.expression(), operand))
 
     def __sub__(self, other: Any) -> "Decomposition":
         return -self.__rsub__(other)
@@ -169,8 +152,8 @@ class Decomposition:
         return (-self).__add__(other)
 
     def __mul__(self, other: Any) -> "Decomposition":
-        origin, operand = self._meet(other)
-        return origin.decompose(Product((self._value.expression(), operand)))
+        plan, operand = self._meet(other)
+        return decomposition(plan, Product((self._value.expression(), operand)))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -178,7 +161,7 @@ class Decomposition:
     _op_priority = 20.0
 
     def __neg__(self) -> "Decomposition":
-        return Decomposition(self._value.scaled(fmpq(-1)), self._engine, self._origin)
+        return Decomposition(self._value.scaled(fmpq(-1)), self._engine, self._plan)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Decomposition | int | Fraction):
@@ -202,7 +185,7 @@ class Decomposition:
         return f"$\\displaystyle {self.latex()}$"
 
     def _as_expression(self, originals: dict[str, Any]) -> Expression:
-        for name, own in self._origin.originals.items():
+        for name, own in self._plan.originals.items():
             if originals.setdefault(name, own) != own:
                 raise InputError(f"two different sympy objects are both called {name}")
         return self._value.expression()
@@ -230,20 +213,29 @@ class Decomposition:
 
     def _names(self) -> dict[Factor, str]:
         used = self._value.used_factors()
-        names = self._origin.shared_names
+        names = self._plan.shared_names
         if not names or not self._value.ring.position.keys().isdisjoint(names.values()):
             names = default_names(list(names) or used, self._value.ring.names)
         return {factor: name for factor, name in names.items() if factor in used}
 
-    def _meet(self, other: Any) -> tuple[Origin, Expression]:
-        """The other operand, and the origin of the result: a shared set if either has one."""
+    def _meet(self, other: Any) -> tuple[DecompositionPlan, Expression]:
+        """The other operand, and the plan of the result: a shared set if either has one."""
         reader = Reader()
-        reader.originals.update(self._origin.originals)
+        reader.originals.update(self._plan.originals)
         operand = reader.single(other)
-        origin = self._origin
-        if isinstance(other, Decomposition) and origin.options.shared is None:
-            origin = other._origin if other._origin.options.shared else origin
-        return origin._replace(originals=reader.originals), operand
+        plan = self._plan
+        if isinstance(other, Decomposition) and plan.options.shared is None:
+            plan = other._plan if other._plan.options.shared else plan
+        return plan._replace(originals=reader.originals), operand
+
+
+def decomposition(plan: DecompositionPlan, expression: Expression) -> Decomposition:
+    result = decompose(expression, plan.options)
+    if isinstance(result, Decomposed):
+        return Decomposition(result.value, result.engine, plan)
+    if callable(plan.options.coefficients):  # It is meant for the input alone.
+        plan = plan._replace(options=replace(plan.options, coefficients="gather"))
+    return Decomposition(result.terms, result.engine, plan, result.unchanged)
 
 
 def _flat_sum(*parts: Expression) -> Sum:

@@ -1,15 +1,17 @@
 """A set of denominators with its ordering and basis, for use on many expressions."""
 
+from functools import partial
 from typing import Any
 
 from casbridge.algebra.expression import Polynomial, integer_power
-from casbridge.api.decomposition import Origin
-from casbridge.api.denominator_lists import default_names, read_factors, shared_ordering
-from casbridge.api.inputs import Reader, map_nested
-from casbridge.decompose.groebner import groebner_basis
+from casbridge.api.decomposition import decomposition
+from casbridge.decompose.multivariate.groebner import groebner_basis
 from casbridge.decompose.options import Options
+from casbridge.decompose.plan import DecompositionPlan
 from casbridge.engines.base import EngineSettings
-from casbridge.formats.fraction_text import inverse_text, sum_text
+from casbridge.formats.printing.fraction_text import inverse_text, sum_text
+from casbridge.workflows.denominator_lists import default_names, read_factors, shared_ordering
+from casbridge.workflows.inputs import Reader, map_nested
 
 
 class DenominatorSet:
@@ -53,7 +55,7 @@ class DenominatorSet:
         self._ordering = shared_ordering(self._names, spurious, blocks, reader)
         settings = EngineSettings(cache, runner=runner)
         options = Options(engine, settings, shared=self._ordering, timeout=timeout, verify=verify)
-        self._origin = Origin(options, reader.originals, self._names)
+        self._plan = DecompositionPlan(options, reader.originals, self._names)
 
     @property
     def factors(self) -> tuple[str, ...]:
@@ -73,7 +75,7 @@ class DenominatorSet:
 
     def basis(self) -> list[str]:
         """The reduced Gröbner basis of the relations q*d = 1, smallest element first."""
-        basis = groebner_basis(self._ordering, self._origin.options)
+        basis = groebner_basis(self._ordering, self._plan.options)
         return [sum_text(element, names=self._names) for element in basis.elements]
 
     def reduce(self, expression: Any) -> Any:
@@ -88,13 +90,15 @@ class DenominatorSet:
             }
         )
         nested = reader.nested(expression)
-        origin = self._origin._replace(originals={**self._origin.originals, **reader.originals})
-        return map_nested(origin.decompose, nested)
+        plan = self._plan._replace(originals={**self._plan.originals, **reader.originals})
+        return map_nested(partial(decomposition, plan), nested)
 
     def _avoiding(self, taken: set[str], originals: dict[str, Any]) -> "DenominatorSet":
         """Rename the inverses of a new set, for an input that has these unknowns."""
         self._names = default_names(list(self._names), taken)
-        self._origin = Origin(self._origin.options, self._origin.originals | originals, self._names)
+        self._plan = DecompositionPlan(
+            self._plan.options, self._plan.originals | originals, self._names
+        )
         return self
 
     def __repr__(self) -> str:

@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from casbridge.api.decomposition import Origin
-from casbridge.api.tables.run import TableSettings, decompose_table
 from casbridge.decompose.options import Options
+from casbridge.decompose.plan import DecompositionPlan
 from casbridge.errors import CasbridgeError, InputError
 from casbridge.formats.reading import open_document
 from casbridge.ibp.database import current
-from casbridge.ibp.jobs import Export, JobFile, Selection, Stage, read_jobs
-from casbridge.ibp.numerical import coefficients_at
+from casbridge.ibp.kira_files.jobs import Export, JobFile, Selection, Stage, read_jobs
 from casbridge.ibp.run import Session
+from casbridge.ibp.solvers.numerical import coefficients_at
 from casbridge.ibp.table import fraction_text
+from casbridge.workflows.tables.run import TableSettings, decompose_table
 
 __all__ = ["Reduction", "reduce_integrals"]
 
@@ -143,7 +143,9 @@ def _exports_of_targets(file: JobFile) -> list[Export]:
 
 def _decompose(path: Path, jobs: int | None) -> None:
     settings = TableSettings(source=str(path), destination=str(path), jobs=jobs)
-    summary = decompose_table(open_document(str(path)), Origin(Options(), {}, {}), settings)
+    summary = decompose_table(
+        open_document(str(path)), DecompositionPlan(Options(), {}, {}), settings
+    )
     if summary.failures:
         raise CasbridgeError(f"kept as it was: {summary.failures[0]}")
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from casbridge.algebra.expression import Expression, Sum
 from casbridge.algebra.together import together
-from casbridge.api.inputs import Reader, flattened
-from casbridge.decompose.conditions import broken_conditions
+from casbridge.decompose.multivariate.conditions import broken_conditions
 from casbridge.errors import InputError
-from casbridge.formats.fraction_text import fraction_text
+from casbridge.formats.printing.fraction_text import fraction_text
+from casbridge.workflows.inputs import Reader, flattened
 
 
 def leinartas_violations(

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from casbridge.algebra.expression import Expression
 from casbridge.api.decomposition import Decomposition
-from casbridge.reconstruction.probes import Prober
+from casbridge.reconstruction.probing.probes import Prober
 
 
 class Reconstruction:

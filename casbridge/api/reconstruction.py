@@ -10,9 +10,7 @@ from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import block_ordering
 from casbridge.algebra.ring import Ring, ordered_ring, sorted_ring
-from casbridge.api.decomposition import Decomposition, Origin
-from casbridge.api.denominator_lists import read_factors
-from casbridge.api.inputs import Reader
+from casbridge.api.decomposition import Decomposition
 from casbridge.api.reconstructed import (
     DenominatorGuess,
     ReconstructedDecomposition,
@@ -20,22 +18,25 @@ from casbridge.api.reconstructed import (
     ReconstructedList,
     Reconstruction,
 )
-from casbridge.decompose.groebner import normal_form
-from casbridge.decompose.nonlinear import reduce_linear_part
+from casbridge.decompose.multivariate.groebner import normal_form
+from casbridge.decompose.multivariate.nonlinear import reduce_linear_part
 from casbridge.decompose.options import Options
+from casbridge.decompose.plan import DecompositionPlan
 from casbridge.errors import InputError
 from casbridge.notices import notify_once
-from casbridge.reconstruction.answers import BlackBox
-from casbridge.reconstruction.dice import Dice
+from casbridge.reconstruction.denominators.guess import guess_powers
+from casbridge.reconstruction.denominators.survey import Survey
 from casbridge.reconstruction.driver import explained, reconstruct_entries
 from casbridge.reconstruction.failures import ReconstructionError
-from casbridge.reconstruction.finite_field import one_fraction
-from casbridge.reconstruction.guess import guess_powers
-from casbridge.reconstruction.modular import Target
-from casbridge.reconstruction.padic import partial_fractions
-from casbridge.reconstruction.probes import Prober
-from casbridge.reconstruction.survey import Survey
+from casbridge.reconstruction.finite_field.method import one_fraction
+from casbridge.reconstruction.padic.method import partial_fractions
+from casbridge.reconstruction.probing.answers import BlackBox
+from casbridge.reconstruction.probing.dice import Dice
+from casbridge.reconstruction.probing.modular import Target
+from casbridge.reconstruction.probing.probes import Prober
 from casbridge.watch import activity, watching
+from casbridge.workflows.denominator_lists import read_factors
+from casbridge.workflows.inputs import Reader
 
 __all__ = ["Reconstruction", "ReconstructionError", "guess_denominator", "reconstruct"]
 
@@ -92,12 +93,12 @@ def reconstruct(
     results = []
     for value in values:
         is_linear = all(factor.degree == 1 for factor in value.factors)
-        origin = Origin(Options(keep_nonlinear=not is_linear), reader.originals, {})
+        plan = DecompositionPlan(Options(keep_nonlinear=not is_linear), reader.originals, {})
         result: Reconstruction
         if method == "padic":
-            result = ReconstructedDecomposition(value, "flint", origin)
+            result = ReconstructedDecomposition(value, "flint", plan)
         else:
-            result = ReconstructedFraction(Decomposition(value, "flint", origin))
+            result = ReconstructedFraction(Decomposition(value, "flint", plan))
         results.append(result._counted(prober))
     return ReconstructedList(results)._counted(prober) if prober.is_vector else results[0]
 

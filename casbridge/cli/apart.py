@@ -3,12 +3,12 @@
 from argparse import ArgumentParser, Namespace
 from time import perf_counter
 
-from casbridge.api.tables.run import decompose_table
 from casbridge.cli.basis_argument import add_basis_option, with_basis
 from casbridge.cli.engine_arguments import add_engine_options, engine_options
 from casbridge.cli.input_arguments import add_input, read_input
-from casbridge.cli.method_arguments import add_method_options, plan
+from casbridge.cli.method_arguments import add_method_options, make_plan
 from casbridge.cli.output_arguments import add_output_options, conclude, output_settings
+from casbridge.workflows.tables.run import decompose_table
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -36,6 +36,6 @@ def run(arguments: Namespace) -> int:
     settings = output_settings(arguments)._replace(
         source=arguments.file, jobs=arguments.jobs, scheduler=arguments.scheduler
     )
-    origin = with_basis(arguments, plan(arguments, options, document))
-    summary = decompose_table(document, origin, settings)
+    plan = with_basis(arguments, make_plan(arguments, options, document))
+    summary = decompose_table(document, plan, settings)
     return conclude(summary, options.verify, perf_counter() - started, bool(arguments.file))

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from casbridge.api.decomposition import Origin
+from casbridge.decompose.plan import DecompositionPlan
 
 
 def add_basis_option(parser: ArgumentParser) -> None:
@@ -13,9 +13,9 @@ def add_basis_option(parser: ArgumentParser) -> None:
     )
 
 
-def with_basis(arguments: Namespace, origin: Origin) -> Origin:
+def with_basis(arguments: Namespace, plan: DecompositionPlan) -> DecompositionPlan:
     if arguments.basis is None:
-        return origin
-    from casbridge.api.loaded_basis import with_loaded_basis
+        return plan
+    from casbridge.workflows.loaded_basis import with_loaded_basis
 
-    return with_loaded_basis(origin, arguments.basis)
+    return with_loaded_basis(plan, arguments.basis)

@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from casbridge.api.comparison import Comparison
 from casbridge.errors import InputError
 from casbridge.formats.reading import open_document
+from casbridge.workflows.comparison import Comparison
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -5,12 +5,12 @@ from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 
 from casbridge.cli.input_arguments import add_input, read_input
-from casbridge.engines.codegen.numbers import NUMBER_TYPES
-from casbridge.engines.codegen.program import build_program
-from casbridge.engines.codegen.source import LANGUAGES, source_code
-from casbridge.formats.calls import split_arguments
-from casbridge.formats.files import atomic_output
-from casbridge.formats.source import compact
+from casbridge.codegen.numbers import NUMBER_TYPES
+from casbridge.codegen.program import build_program
+from casbridge.codegen.source import LANGUAGES, source_code
+from casbridge.formats.documents.files import atomic_output
+from casbridge.formats.parsing.calls import split_arguments
+from casbridge.formats.parsing.source import compact
 
 
 def configure(parser: ArgumentParser) -> None:

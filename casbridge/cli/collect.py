@@ -5,10 +5,10 @@ from argparse import ArgumentParser, Namespace
 from shlex import quote
 from time import perf_counter
 
-from casbridge.api.exports.collect import Collection
-from casbridge.api.tables.run import decompose_table
 from casbridge.cli.output_arguments import add_output_options, conclude, output_settings
 from casbridge.errors import CasbridgeError
+from casbridge.workflows.exports.collect import Collection
+from casbridge.workflows.tables.run import decompose_table
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -29,5 +29,5 @@ def run(arguments: Namespace) -> int:
             f" was written; delete any that are wrong, and run sh {quote(arguments.folder)}/run.sh"
         )
     settings = output_settings(arguments)._replace(source=collection.source, jobs=arguments.jobs)
-    summary = decompose_table(collection.document, collection.origin, settings, collection.results)
+    summary = decompose_table(collection.document, collection.plan, settings, collection.results)
     return conclude(summary, True, perf_counter() - started)

@@ -6,29 +6,29 @@ from dataclasses import replace
 from shlex import quote
 
 from casbridge.api.apart import plan_denominators
-from casbridge.api.decomposition import Origin
-from casbridge.api.exports.denominators import as_denominator_list, written_denominators
-from casbridge.api.exports.export import (
+from casbridge.cli.basis_argument import add_basis_option, with_basis
+from casbridge.cli.engine_arguments import add_basis_algorithm, add_engine_options, engine_options
+from casbridge.cli.input_arguments import add_input
+from casbridge.cli.method_arguments import add_denominator_options, make_plan
+from casbridge.decompose.multivariate.leinartas import lexicographic
+from casbridge.decompose.options import METHODS, Options
+from casbridge.decompose.plan import DecompositionPlan
+from casbridge.engines.base import EngineSettings
+from casbridge.engines.form.jobs import INCLUDE_FILE
+from casbridge.errors import InputError
+from casbridge.formats.dialects.pfd import factors_path
+from casbridge.formats.documents.document import Document, Format
+from casbridge.formats.parsing.text_source import FileSource, StringSource, TextSource
+from casbridge.formats.reading import read_document
+from casbridge.workflows.exports.denominators import as_denominator_list, written_denominators
+from casbridge.workflows.exports.export import (
     Table,
     export_form,
     export_form_univariate,
     export_singular,
 )
-from casbridge.api.exports.manifest import Manifest
-from casbridge.api.inputs import Reader
-from casbridge.cli.basis_argument import add_basis_option, with_basis
-from casbridge.cli.engine_arguments import add_basis_algorithm, add_engine_options, engine_options
-from casbridge.cli.input_arguments import add_input
-from casbridge.cli.method_arguments import add_denominator_options, plan
-from casbridge.decompose.leinartas import lexicographic
-from casbridge.decompose.options import METHODS, Options
-from casbridge.engines.base import EngineSettings
-from casbridge.engines.form_jobs import INCLUDE_FILE
-from casbridge.errors import InputError
-from casbridge.formats.document import Document, Format
-from casbridge.formats.pfd import factors_path
-from casbridge.formats.reading import read_document
-from casbridge.formats.text_source import FileSource, StringSource, TextSource
+from casbridge.workflows.exports.manifest import Manifest
+from casbridge.workflows.inputs import Reader
 
 _TARGETS = {
     "form": (
@@ -42,7 +42,7 @@ _TARGETS = {
         "  sh jobs/run.sh && casbridge collect jobs -o table-apart.m",
     ),
 }
-# What `plan` reads, though the exported scripts offer no choice in most of it.
+# What `make_plan` reads, though the exported scripts offer no choice in most of it.
 _METHOD_DEFAULTS = {
     "var": None,
     **{
@@ -91,24 +91,24 @@ def run(arguments: Namespace) -> int:
     )
     document, folder = read_document(source), arguments.output
     if arguments.var is not None:
-        variable = plan(arguments, Options(), document).options.variable
+        variable = make_plan(arguments, Options(), document).options.variable
         name = export_form_univariate(folder, str(variable), document)
         print(f"casbridge: wrote {name} to {folder}", file=sys.stderr)
         return 0
-    origin, is_list = _origin(arguments, document)
+    plan, is_list = _plan(arguments, document)
     sources = [source]
     if document.format is Format.PFD:
         sources.append(FileSource(factors_path(source.name)))
     table = None if is_list else Table(document, sources, arguments.chunks)
     if arguments.target == "form":
-        manifest = export_form(folder, origin, table, arguments.prefix)
+        manifest = export_form(folder, plan, table, arguments.prefix)
     else:
-        manifest = export_singular(folder, origin, table)
+        manifest = export_singular(folder, plan, table)
     print(f"casbridge: {_summary(manifest, folder)}", file=sys.stderr)
     return 0
 
 
-def _origin(arguments: Namespace, document: Document) -> tuple[Origin, bool]:
+def _plan(arguments: Namespace, document: Document) -> tuple[DecompositionPlan, bool]:
     """How to decompose, and whether the document is itself the list of denominators."""
     for_form = arguments.target == "form"
     if for_form:
@@ -122,15 +122,15 @@ def _origin(arguments: Namespace, document: Document) -> tuple[Origin, bool]:
     if for_form and not is_list and not chosen:
         listed = sorted(set(written_denominators(document)))
     if listed is None:
-        origin = plan(arguments, options, document)
+        plan = make_plan(arguments, options, document)
     else:
-        origin = plan_denominators(
+        plan = plan_denominators(
             options, Reader(), list, listed, False, arguments.eliminate, arguments.blocks
         )
-    options = replace(origin.options, method=arguments.method)
+    options = replace(plan.options, method=arguments.method)
     if options.method == "leinartas" and options.shared is not None:
         options = replace(options, method="groebner", shared=lexicographic(options.shared))
-    return with_basis(arguments, origin._replace(options=options)), is_list
+    return with_basis(arguments, plan._replace(options=options)), is_list
 
 
 def _summary(manifest: Manifest, folder: str) -> str:

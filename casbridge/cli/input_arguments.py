@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from casbridge.formats.document import Document
+from casbridge.formats.documents.document import Document
 from casbridge.formats.reading import open_document, text_document
 
 

@@ -4,17 +4,17 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from casbridge.api.apart import plan_denominators
-from casbridge.api.decomposition import Origin
-from casbridge.api.denominator_lists import listed_factors
-from casbridge.api.inputs import Reader
-from casbridge.api.tables.shared_factors import factors_in_entries
 from casbridge.decompose.options import COEFFICIENT_FORMS, METHODS, Options
+from casbridge.decompose.plan import DecompositionPlan
 from casbridge.errors import InputError
-from casbridge.formats.document import Document
-from casbridge.formats.files import read_text
-from casbridge.formats.lists import read_polynomial_list
-from casbridge.formats.parser import parse
-from casbridge.formats.source import Syntax
+from casbridge.formats.dialects.lists import read_polynomial_list
+from casbridge.formats.documents.document import Document
+from casbridge.formats.documents.files import read_text
+from casbridge.formats.parsing.parser import parse
+from casbridge.formats.parsing.source import Syntax
+from casbridge.workflows.denominator_lists import listed_factors
+from casbridge.workflows.inputs import Reader
+from casbridge.workflows.tables.shared_factors import factors_in_entries
 
 
 def add_method_options(parser: ArgumentParser) -> None:
@@ -72,7 +72,7 @@ def add_denominator_options(parser: ArgumentParser) -> None:
     )
 
 
-def plan(arguments: Namespace, options: Options, document: Document) -> Origin:
+def make_plan(arguments: Namespace, options: Options, document: Document) -> DecompositionPlan:
     """Apply the method and denominator options to the document."""
     in_form = document.syntax is Syntax.FORM
     options = replace(

@@ -3,9 +3,9 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from casbridge.api.tables.report import Summary
-from casbridge.api.tables.run import TableSettings
 from casbridge.formats.writing import OUTPUT_FORMATS
+from casbridge.workflows.tables.report import Summary
+from casbridge.workflows.tables.run import TableSettings
 
 
 def add_output_options(parser: ArgumentParser) -> None:

@@ -13,20 +13,20 @@ from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring, sorted_ring
-from casbridge.api.denominator_lists import listed_factors
-from casbridge.api.inputs import Reader
-from casbridge.api.program_box import ProgramBox
 from casbridge.api.reconstruction import METHODS, find_functions, read_variables
-from casbridge.api.tables.masters import entry_parts, joined_chunks
 from casbridge.cli.input_arguments import read_input
 from casbridge.errors import InputError
-from casbridge.formats.files import atomic_output, read_text
-from casbridge.formats.fraction_text import fraction_text, sum_text
-from casbridge.formats.lists import read_polynomial_list
+from casbridge.formats.dialects.lists import read_polynomial_list
+from casbridge.formats.documents.files import atomic_output, read_text
+from casbridge.formats.printing.fraction_text import fraction_text, sum_text
 from casbridge.formats.writing import entry_syntax, write_document
-from casbridge.reconstruction.answers import BlackBox
-from casbridge.reconstruction.compiled import CompiledExpressions
-from casbridge.reconstruction.probes import Prober
+from casbridge.reconstruction.probing.answers import BlackBox
+from casbridge.reconstruction.probing.compiled import CompiledExpressions
+from casbridge.reconstruction.probing.probes import Prober
+from casbridge.reconstruction.probing.program_box import ProgramBox
+from casbridge.workflows.denominator_lists import listed_factors
+from casbridge.workflows.inputs import Reader
+from casbridge.workflows.tables.masters import entry_parts, joined_chunks
 
 
 class _Source(NamedTuple):

@@ -1,9 +1,9 @@
 """The one way in to all decomposition methods. Each is imported only when it is used."""
 
 from casbridge.algebra.expression import Expression
-from casbridge.decompose import groebner
 from casbridge.decompose.engine_choice import choose_engine
-from casbridge.decompose.nonlinear import linear_part
+from casbridge.decompose.multivariate import groebner
+from casbridge.decompose.multivariate.nonlinear import linear_part
 from casbridge.decompose.options import Options
 from casbridge.decompose.result import Decomposed, Univariate
 from casbridge.watch import watching
@@ -16,7 +16,7 @@ def decompose(expression: Expression, options: Options) -> Decomposed | Univaria
 
         return method.decompose(expression, options.variable, options)
     if options.method == "leinartas":
-        from casbridge.decompose.leinartas import leinartas_form
+        from casbridge.decompose.multivariate.leinartas import leinartas_form
 
         return groebner.decompose(expression, options, leinartas_form)
     return groebner.decompose(expression, options)
@@ -30,7 +30,7 @@ def prepare(options: Options) -> None:
     if options.keep_nonlinear:
         ordering = linear_part(ordering)
     if options.method == "leinartas":
-        from casbridge.decompose.leinartas import lexicographic
+        from casbridge.decompose.multivariate.leinartas import lexicographic
 
         ordering = lexicographic(ordering)
     engine = choose_engine(ordering, options)

@@ -8,9 +8,9 @@ from casbridge.algebra.expression_text import expression_text
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.factored_sum import FactoredSum
 from casbridge.algebra.fraction_sum import FractionSum
-from casbridge.formats.factored_text import factored_texts
-from casbridge.formats.fraction_text import Abbreviations, fraction_text
-from casbridge.formats.source import Syntax
+from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.printing.factored_text import factored_texts
+from casbridge.formats.printing.fraction_text import Abbreviations, fraction_text
 
 
 class Result(Protocol):

@@ -12,7 +12,7 @@ from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import EngineSettings
 from casbridge.engines.renaming import Renaming
 from casbridge.errors import CasbridgeError
-from casbridge.formats.files import atomic_output
+from casbridge.formats.documents.files import atomic_output
 from casbridge.watch import activity
 
 _FORMAT = "casbridge basis 1"

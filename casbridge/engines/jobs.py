@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.renaming import Renaming
-from casbridge.engines.templating import render
+from casbridge.templating import render
 
 
 class Job(NamedTuple):

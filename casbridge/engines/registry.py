@@ -1,14 +1,16 @@
 """The engines and runners by name. Each is imported only when it is used."""
 
 import os
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
+from casbridge.algebra.basis import Basis
+from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import Engine, EngineSettings
 from casbridge.errors import InputError
 
 if TYPE_CHECKING:
-    from casbridge.engines.singular import SingularEngine
+    from casbridge.engines.singular.engine import SingularEngine
     from casbridge.runners.base import Runner
 
 ENGINE_NAMES = ("flint", "singular", "form", "sympy")
@@ -62,26 +64,35 @@ def require_engine(name: str, settings: EngineSettings = _DEFAULTS) -> None:
 def get_engine(name: str, settings: EngineSettings) -> Engine:
     """The one instance for these settings, which keeps its bases and its session."""
     if name == "flint":
-        from casbridge.engines.flint_engine import FlintEngine
+        from casbridge.engines.flint.engine import FlintEngine
 
         return FlintEngine()
     if name == "singular":
         return get_singular(settings)
     if name == "form":
-        from casbridge.engines.form import FormEngine
+        from casbridge.engines.form.engine import FormEngine
 
-        return FormEngine(settings)
-    from casbridge.engines.sympy_engine import SympyEngine
+        return FormEngine(get_runner(settings), partial(_basis, settings))
+    from casbridge.engines.sympy import SympyEngine
 
     return SympyEngine(settings)
+
+
+def _basis(settings: EngineSettings, ordering: Ordering) -> Basis:
+    """From the best engine that can compute one."""
+    if ordering.is_linear:
+        name = "flint"
+    else:
+        name = "singular" if is_available("singular", settings) else "sympy"
+    return get_engine(name, settings).basis(ordering)
 
 
 @cache
 def get_singular(settings: EngineSettings) -> "SingularEngine":
     """The Singular engine under its own type, for code that runs scripts in it."""
-    from casbridge.engines.singular import SingularEngine
+    from casbridge.engines.singular.engine import SingularEngine
 
-    return SingularEngine(settings)
+    return SingularEngine(get_runner(settings), settings)
 
 
 @cache

@@ -13,7 +13,7 @@ from casbridge.algebra.ordering import Ordering, Powers
 from casbridge.algebra.rational import add_polynomials
 from casbridge.algebra.ring import Ring, content, ordered_ring
 from casbridge.errors import EngineError
-from casbridge.formats.expanded_terms import MonomialReader
+from casbridge.formats.parsing.expanded_terms import MonomialReader
 from casbridge.watch import tick
 
 _PIECE_LENGTH = 1_000_000

@@ -5,10 +5,18 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from casbridge.errors import InputError
-from casbridge.formats.document import Document, Entry, Format, ListStart, Piece, Replay, SumStart
-from casbridge.formats.lists import list_pieces
-from casbridge.formats.source import Syntax, detect_syntax
-from casbridge.formats.text_source import FileSource, StringSource, TextSource
+from casbridge.formats.dialects.lists import list_pieces
+from casbridge.formats.documents.document import (
+    Document,
+    Entry,
+    Format,
+    ListStart,
+    Piece,
+    Replay,
+    SumStart,
+)
+from casbridge.formats.parsing.source import Syntax, detect_syntax
+from casbridge.formats.parsing.text_source import FileSource, StringSource, TextSource
 
 _HEAD = 1 << 16
 _LARGEST_KEPT_IN_MEMORY = 1 << 20
@@ -64,32 +72,37 @@ def _reader(source: TextSource, survey: _Survey) -> tuple[Format, Syntax, Iterab
     """A cheap sign comes before each format's own test, so that its module is seldom imported."""
     head = survey.head
     if head.startswith("%%MatrixMarket"):
-        from casbridge.formats.matrix_market import matrix_market_pieces
+        from casbridge.formats.dialects.matrix_market import matrix_market_pieces
 
         return Format.MATRIX_MARKET, Syntax.PLAIN, Replay(lambda: matrix_market_pieces(source))
     if '"' in head and ":" in head:
-        from casbridge.formats.json_table import JsonReader, is_json
+        from casbridge.formats.dialects.json_table import JsonReader, is_json
 
         if is_json(head):
             return Format.JSON, Syntax.PLAIN, Replay(lambda: JsonReader(source).pieces())
     if "{{{" in "".join(head.split()):
-        from casbridge.formats.fire import fire_pieces, is_fire
+        from casbridge.formats.dialects.fire import fire_pieces, is_fire
 
         if is_fire(head):
             return Format.FIRE, Syntax.PLAIN, fire_pieces(source)
     if head.lstrip()[:1].isalpha() and "\n" in head.strip():
-        from casbridge.formats.reduze import is_reduze, reduze_pieces
+        from casbridge.formats.dialects.reduze import is_reduze, reduze_pieces
 
         if is_reduze(head):
             return Format.REDUZE, Syntax.PLAIN, Replay(lambda: reduze_pieces(source))
     if head.lstrip().startswith("*") or any(sign in head for sign in ("=", "#", ".", "FORM")):
-        from casbridge.formats.form_files import form_pieces, form_syntax, is_form, is_form_log
+        from casbridge.formats.dialects.form_files import (
+            form_pieces,
+            form_syntax,
+            is_form,
+            is_form_log,
+        )
 
         if is_form(head):
             syntax, is_log = form_syntax(head), is_form_log(head)
             return Format.FORM, syntax, Replay(lambda: form_pieces(source, syntax, is_log))
     if isinstance(source, FileSource) and ("_pfd_indexed" in source.name or ")/(q" in head):
-        from casbridge.formats.pfd import indexed_factors
+        from casbridge.formats.dialects.pfd import indexed_factors
 
         if factors := indexed_factors(source.name, head):
             return Format.PFD, Syntax.PLAIN, list_pieces(source, Syntax.PLAIN, definitions=factors)

@@ -9,7 +9,7 @@ from typing import TextIO
 
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.errors import InputError
-from casbridge.formats.document import (
+from casbridge.formats.documents.document import (
     CallStart,
     DefinitionsPlace,
     Document,
@@ -20,10 +20,10 @@ from casbridge.formats.document import (
     ListStart,
     Unread,
 )
-from casbridge.formats.files import atomic_output
-from casbridge.formats.fraction_text import Abbreviations, definitions_text
-from casbridge.formats.rewrite import Rewrite, without_leading_sign
-from casbridge.formats.source import Syntax
+from casbridge.formats.documents.files import atomic_output
+from casbridge.formats.documents.rewrite import Rewrite, without_leading_sign
+from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.printing.fraction_text import Abbreviations, definitions_text
 
 # The module that has each format's NAME_chunks, which is imported when it is used.
 _CONVERSIONS = {
@@ -76,7 +76,7 @@ def write_document(
         _check_abbreviating(document, conversion, path)
     with ExitStack() as files:
         if conversion == "pfd" and names is not None and path:
-            from casbridge.formats.pfd import factors_path, factors_text
+            from casbridge.formats.dialects.pfd import factors_path, factors_text
 
             files.enter_context(atomic_output(factors_path(path))).write(factors_text(rewrite))
         last = ""
@@ -88,7 +88,7 @@ def write_document(
 
 
 def _converted(conversion: str, rewrite: Rewrite) -> Iterator[str]:
-    module = import_module(f"casbridge.formats.{_CONVERSIONS[conversion]}")
+    module = import_module(f"casbridge.formats.dialects.{_CONVERSIONS[conversion]}")
     yield from getattr(module, f"{conversion}_chunks")(rewrite)
 
 
@@ -148,7 +148,7 @@ def _same(rewrite: Rewrite) -> Iterator[str]:
     if document.format in _ONE_LINE_EACH:
         adapted = _without_spaces
     elif names and (document.format is Format.FORM or _is_form_fragment(document)):
-        from casbridge.formats.to_form import form_definitions, with_variables
+        from casbridge.formats.dialects.to_form import form_definitions, with_variables
 
         adapted, definitions = with_variables(names), form_definitions(names, document.syntax)
     starts_line = False

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from casbridge.batch.store import Store
 from casbridge.errors import InputError
-from casbridge.ibp.basis import Choice
+from casbridge.ibp.equations.basis import Choice
 from casbridge.notices import notify
 
 FILE_NAME = "casbridge.db"

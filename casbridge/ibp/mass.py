@@ -7,12 +7,12 @@ from pathlib import Path
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from casbridge.errors import InputError
-from casbridge.ibp.basis import Basis, Choice
 from casbridge.ibp.coefficients import Coefficient, Field, split_text
-from casbridge.ibp.families import Family, read_families
-from casbridge.ibp.integrals import Integral
-from casbridge.ibp.kinematics import read_kinematics
-from casbridge.ibp.momenta import Form
+from casbridge.ibp.equations.basis import Basis, Choice
+from casbridge.ibp.families.family import Family, read_families
+from casbridge.ibp.families.integrals import Integral
+from casbridge.ibp.families.kinematics import read_kinematics
+from casbridge.ibp.families.momenta import Form
 from casbridge.notices import notify
 
 

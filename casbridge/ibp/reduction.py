@@ -7,16 +7,17 @@ from contextlib import contextmanager
 from functools import cached_property
 
 from casbridge.errors import CasbridgeError, VerificationError
-from casbridge.ibp import exact, gaps, seeds
-from casbridge.ibp.basis import Basis
 from casbridge.ibp.coefficients import Coefficient
 from casbridge.ibp.database import Database, Identity, Outcome
-from casbridge.ibp.elimination import Plan, make_plan
-from casbridge.ibp.equations import Equation, System
-from casbridge.ibp.families import Family
-from casbridge.ibp.integrals import Integral, subsectors
-from casbridge.ibp.jobs import ReduceJob, Selection
-from casbridge.ibp.selection import select
+from casbridge.ibp.equations import seeds
+from casbridge.ibp.equations.basis import Basis
+from casbridge.ibp.equations.system import Equation, System
+from casbridge.ibp.families.family import Family
+from casbridge.ibp.families.integrals import Integral, subsectors
+from casbridge.ibp.kira_files.jobs import ReduceJob, Selection
+from casbridge.ibp.solvers import exact, gaps
+from casbridge.ibp.solvers.elimination import Plan, make_plan
+from casbridge.ibp.solvers.selection import select
 
 # Raise this when a change selects other equations: stored rows would no longer fit.
 _METHOD_VERSION = 1

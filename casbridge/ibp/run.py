@@ -7,15 +7,15 @@ from functools import cache
 from pathlib import Path
 
 from casbridge.errors import InputError
-from casbridge.ibp import results
-from casbridge.ibp.basis import Choice
 from casbridge.ibp.database import FILE_NAME, Database, Outcome, current
-from casbridge.ibp.equations import System
-from casbridge.ibp.gaps import range_lines
-from casbridge.ibp.integrals import Integral, read_integrals
-from casbridge.ibp.jobs import Export, JobFile, ReduceJob, Selection, Stage
+from casbridge.ibp.equations.basis import Choice
+from casbridge.ibp.equations.system import System
+from casbridge.ibp.families.integrals import Integral, read_integrals
+from casbridge.ibp.kira_files import results
+from casbridge.ibp.kira_files.jobs import Export, JobFile, ReduceJob, Selection, Stage
 from casbridge.ibp.mass import Mass
 from casbridge.ibp.reduction import Reducer, config_digest, selected
+from casbridge.ibp.solvers.gaps import range_lines
 from casbridge.ibp.table import Table, fraction_text
 from casbridge.notices import notify
 

@@ -15,9 +15,9 @@ def check(data):
     from casbridge.algebra.fraction_sum import fraction_expression
     from casbridge.algebra.together import together
     from casbridge.decompose.verification import agree
-    from casbridge.formats.parser import parse
-    from casbridge.formats.polynomial_runs import RunFinder
-    from casbridge.formats.source import Syntax
+    from casbridge.formats.parsing.parser import parse
+    from casbridge.formats.parsing.polynomial_runs import RunFinder
+    from casbridge.formats.parsing.source import Syntax
 
     def same(first, second):
         return agree(lambda at: at.expression(first), lambda at: at.expression(second))
@@ -37,7 +37,7 @@ def check(data):
     try:
         with mock.patch.object(RunFinder, "take", lambda *_: None):
             assert same(tree, parse(text, syntax))
-        with mock.patch("casbridge.formats.parser._TERMS_BEFORE_COLLECTING", 1):
+        with mock.patch("casbridge.formats.parsing.parser._TERMS_BEFORE_COLLECTING", 1):
             assert same(tree, parse(text, syntax))
         assert same(tree, parse(expression_text(tree)))
     except InputError as error:
@@ -50,7 +50,7 @@ if __name__ == "__main__":
     os.environ["CASBRIDGE_MAX_EXPONENT"] = "30"
     os.environ["CASBRIDGE_MAX_EXPANSION_BYTES"] = "100000"
     with atheris.instrument_imports(include=["casbridge"]):
-        import casbridge.formats.long_sums
-        import casbridge.formats.parser  # noqa: F401
+        import casbridge.formats.parsing.long_sums
+        import casbridge.formats.parsing.parser  # noqa: F401
     atheris.Setup(sys.argv, check)
     atheris.Fuzz()

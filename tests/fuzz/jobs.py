@@ -64,8 +64,8 @@ def edited(data):
 def check(data):
     """Whether the folder was accepted."""
     from casbridge import InputError
-    from casbridge.ibp.equations import System
-    from casbridge.ibp.jobs import read_jobs
+    from casbridge.ibp.equations.system import System
+    from casbridge.ibp.kira_files.jobs import read_jobs
     from casbridge.ibp.mass import Mass
     from casbridge.ibp.reduction import config_digest
 

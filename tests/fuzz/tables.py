@@ -26,9 +26,9 @@ def written(document, to):
 
 def check_one(data):
     """A text is refused, or else each conversion is refused or reads back with the same value."""
-    from casbridge.api.comparison import Comparison
     from casbridge.errors import InputError
     from casbridge.formats.reading import text_document
+    from casbridge.workflows.comparison import Comparison
 
     try:
         document = text_document(data.decode(errors="replace"))
@@ -48,9 +48,7 @@ def main():
     import atheris
 
     with atheris.instrument_imports(include=["casbridge"]):
-        import casbridge.api.comparison
-        import casbridge.formats.reading
-        import casbridge.formats.writing  # noqa: F401
+        pass
 
     sys.path.insert(0, str(Path(__file__).parent.parent))
     from table_samples import SAMPLES

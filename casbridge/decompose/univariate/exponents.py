@@ -16,9 +16,9 @@ from casbridge.algebra.expression import (
 )
 from casbridge.algebra.together import together
 from casbridge.errors import InputError
-from casbridge.formats.calls import mentions
-from casbridge.formats.parser import parse
-from casbridge.formats.source import detect_syntax
+from casbridge.formats.parsing.calls import mentions
+from casbridge.formats.parsing.parser import parse
+from casbridge.formats.parsing.source import detect_syntax
 
 _SQUARE_ROOT = re.compile(r"(?:Sqrt|sqrt_?)[(\[](.*)[)\]]", re.S)
 

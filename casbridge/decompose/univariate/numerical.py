@@ -24,8 +24,8 @@ from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.errors import InputError
-from casbridge.formats.parser import parse
-from casbridge.formats.source import detect_syntax
+from casbridge.formats.parsing.parser import parse
+from casbridge.formats.parsing.source import detect_syntax
 
 _BITS = 512
 _DEEPEST_CALL = 20

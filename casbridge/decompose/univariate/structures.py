@@ -16,7 +16,7 @@ from casbridge.algebra.ring import Ring, content
 from casbridge.algebra.together import together
 from casbridge.decompose.options import Options
 from casbridge.decompose.univariate.gaussian import gaussian_factors
-from casbridge.formats.calls import mentions
+from casbridge.formats.parsing.calls import mentions
 from casbridge.watch import tick
 
 # A longer numerator is not worth factoring just to see whether it cancels.

@@ -1,0 +1,1 @@
+"""The engine for linear denominators, which runs in process."""

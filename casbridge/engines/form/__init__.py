@@ -1,0 +1,1 @@
+"""FORM as an engine, and the procedures that are exported for it."""

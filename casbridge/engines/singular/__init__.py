@@ -1,0 +1,1 @@
+"""Singular as an engine, and the scripts that are exported for it."""

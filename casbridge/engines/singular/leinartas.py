@@ -1,0 +1,53 @@
+"""The steps of the improved Leinartas algorithm in Singular: its scripts, and their results."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from flint import fmpq
+
+from casbridge.algebra.fraction_sum import FractionSum
+from casbridge.algebra.ordering import Ordering
+from casbridge.engines.renaming import Renaming, common_denominator
+from casbridge.engines.singular.engine import _CHUNK, SingularEngine, exponent_bound
+from casbridge.engines.singular.process import RESULT_FILE
+from casbridge.errors import EngineError
+from casbridge.templating import render
+
+
+@cache
+def leinartas_procedures() -> str:
+    """The script that must run once before any number of jobs."""
+    return render("singular/leinartas/procedures.sing.j2")
+
+
+def leinartas_job(value: FractionSum, ordering: Ordering, file: str) -> str:
+    """A script that appends one line to `file`. The value is over `ordering.factors`, not none."""
+    renaming = Renaming(ordering, value.ring.names)
+    scale = common_denominator(value)
+    terms = [
+        (powers, _CHUNK.findall(renaming.text(numerator, value.ring)))
+        for powers, numerator in value.scaled(fmpq(scale)).terms.items()
+    ]
+    return render(
+        "singular/leinartas/job.sing.j2",
+        renaming=renaming,
+        exponent_bound=exponent_bound(value),
+        terms=terms,
+        scale=fmpq(scale),
+        file=file,
+    )
+
+
+def read_leinartas_result(
+    lines: Sequence[str], value: FractionSum, ordering: Ordering
+) -> FractionSum:
+    """The unverified result of the job for this value and ordering."""
+    if len(lines) != 1:
+        raise EngineError(f"Singular wrote {len(lines)} results instead of one")
+    return Renaming(ordering, value.ring.names).read(lines[0], value.ring)
+
+
+def leinartas_steps(value: FractionSum, ordering: Ordering, engine: SingularEngine) -> FractionSum:
+    job = leinartas_job(value, ordering, RESULT_FILE)
+    lines = engine.run(leinartas_procedures(), job)
+    return read_leinartas_result(lines, value, ordering)

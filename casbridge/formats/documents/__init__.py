@@ -1,0 +1,1 @@
+"""A file as entries to compute and text to copy, whatever its format."""

@@ -1,0 +1,37 @@
+"""The new texts of a document's entries, as the writers of all formats take them."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from casbridge.algebra.expression import Expression
+from casbridge.algebra.expression_text import expression_text
+from casbridge.formats.documents.document import Document, Entry
+from casbridge.formats.parsing.parser import parse
+from casbridge.formats.printing.fraction_text import Abbreviations
+
+
+def without_leading_sign(chunks: Iterable[str]) -> Iterator[str]:
+    """In brackets if need be: at the start of a line, a sign continues the line before."""
+    remaining = iter(chunks)
+    first = next(filter(None, remaining), "")
+    is_signed = first.startswith(("+", "-"))
+    yield "(" * is_signed + first
+    yield from remaining
+    yield ")" * is_signed
+
+
+class Rewrite(NamedTuple):
+    """A document with a new text, or None, for each entry that has not been asked for yet."""
+
+    document: Document
+    texts: Iterator[Iterable[str] | None]
+    names: Abbreviations
+
+    def chunks(self, entry: Entry) -> Iterable[str]:
+        """With `*` and `^` explicit, also for an entry that is kept."""
+        return next(self.texts) or [expression_text(entry.parse())]
+
+    def expression(self, entry: Entry) -> Expression:
+        """The new text as a tree, in which abbreviations are symbols."""
+        chunks = next(self.texts)
+        return parse("".join(chunks), entry.syntax, entry.place) if chunks else entry.parse()

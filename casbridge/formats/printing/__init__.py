@@ -1,0 +1,1 @@
+"""From values to text, and the spelling of names in each language."""

@@ -1,0 +1,72 @@
+"""The choice of masters: an ordering, preferred integrals or sums of them, and extra relations."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from casbridge.errors import InputError
+from casbridge.formats.parsing.source import Place, blank_comments
+from casbridge.ibp.equations.system import Relation
+from casbridge.ibp.families.family import Family, family_of_sums
+from casbridge.ibp.families.integrals import Integral, read_integrals
+from casbridge.ibp.families.momenta import Reader
+from casbridge.ibp.kira_files.yaml_files import Node
+
+# Kira lets the star be left out.
+_TERM = re.compile(r"(?P<integral>[^])]*+[])])\s*+(?:\*|(?=\())(?P<coefficient>.*)")
+
+
+class Choice(NamedTuple):
+    """As a job gives it: the ordering or 0, and the texts of its two files."""
+
+    ordering: int = 0
+    preferred: str = ""
+    relations: str = ""
+
+
+class Basis:
+    """`sums` has the preferred sums by their names, `BASISLC[1]` and so on, as in Kira.
+
+    `relations` has the extra ones, and one for each of `sums` that ties it to its name.
+    """
+
+    def __init__(self, choice: Choice, families: Sequence[Family]) -> None:
+        kinematics = families[0].kinematics
+        integrals, sums = read_sums(choice.preferred, "preferred_masters", families)
+        names = family_of_sums(kinematics)
+        self.scheme = choice.ordering or 1
+        self.sums = {Integral(names, (number,)): one for number, one in enumerate(sums, 1)}
+        self.preferred = [*integrals, *self.sums]
+        self.relations = read_sums(choice.relations, "extra_relations", families)[1]
+        self.relations += ([*one, (name, -kinematics.field.one)] for name, one in self.sums.items())
+
+
+def read_sums(
+    text: str, file: str, families: Sequence[Family]
+) -> tuple[list[Integral], list[Relation]]:
+    """The integrals that stand alone, and the sums.
+
+    A sum has `integral*(coefficient)` on each line. As in Kira, a line that is blank or only a
+    comment ends it.
+    """
+    kinematics = families[0].kinematics
+    reader = Reader(kinematics.field, [], kinematics.definitions)
+    by_name = {family.name: family for family in families}
+    sums: list[Relation] = [[]]
+    lines = blank_comments(re.sub(r"#.*", "", text), Place(file)).split("\n")
+    for number, line in enumerate(lines, 1):
+        place = Node(None, file, number, "")
+        if not line.strip():
+            sums.append([])
+        elif term := _TERM.match(line):
+            if line.lstrip().startswith("-"):
+                place.fail("put the sign into the coefficient")
+            try:
+                (integral,) = read_integrals(term["integral"], "", by_name, families[0])
+            except InputError as error:
+                place.fail(str(error).partition(" ")[2])
+            sums[-1].append((integral, reader.scalar(Node(term["coefficient"], file, number, ""))))
+            lines[number - 1] = ""
+        elif sums[-1]:
+            place.fail("expected integral*(coefficient), or a blank line to end the sum")
+    return read_integrals("\n".join(lines), file, by_name, families[0]), [*filter(None, sums)]

@@ -1,0 +1,56 @@
+"""Integration-by-parts and Lorentz-invariance identities, for any indices (eqs. 5 to 7)."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+from casbridge.ibp.coefficients import Coefficient
+from casbridge.ibp.families.family import Family
+from casbridge.ibp.families.kinematics import DIMENSION
+from casbridge.ibp.families.momenta import Form, add_to
+
+
+class Identity(NamedTuple):
+    """0 = constant I(a) + the sum of c a[i] I(a + e_i - e_j) over `terms` (i, j, c).
+
+    A j past the last propagator lowers no index.
+    """
+
+    constant: Coefficient
+    terms: list[tuple[int, int, Coefficient]]
+
+
+def identities(family: Family) -> list[Identity]:
+    kinematics, loops = family.kinematics, family.loops
+    field, externals = kinematics.field, range(len(kinematics.momenta))
+    result = [
+        _identity(
+            family,
+            {loop: {(momentum,): field.one}},
+            field.variable(DIMENSION) if loop == momentum else field.zero,
+        )
+        for loop in range(loops)
+        for momentum in range(loops + len(externals))
+    ]
+    for r, s in combinations(externals, 2):
+        rotation: dict[int, Form] = {
+            loops + e: {
+                (loops + s,): kinematics.product(e, r),
+                (loops + r,): -kinematics.product(e, s),
+            }
+            for e in externals
+        }
+        result.append(_identity(family, rotation, field.zero))
+    return result
+
+
+def _identity(family: Family, motion: dict[int, Form], divergence: Coefficient) -> Identity:
+    """The integral does not change when each momentum k moves along `motion[k]`."""
+    terms = []
+    for line, propagator in enumerate(family.propagators):
+        change: Form = {}
+        for key, value in propagator.items():
+            for moved, other in (key, key[::-1]) if key else ():
+                for direction, speed in motion.get(moved, {}).items():
+                    add_to(change, (*direction, other), value * speed)
+        terms += [(line, j, -c) for j, c in enumerate(family.in_propagators(change)) if c]
+    return Identity(divergence, terms)

@@ -1,0 +1,1 @@
+"""Integral families: kinematics, sectors, symmetries and the order of integrals."""

@@ -1,0 +1,1 @@
+"""Kira's job files and result files."""

@@ -1,0 +1,1 @@
+"""Arithmetic modulo a prime: primes, straight-line programs, kernels and linear algebra."""

@@ -1,0 +1,1 @@
+"""Finding the denominator and the degrees of an unknown function."""

@@ -1,0 +1,93 @@
+"""Recipe 1 of Heller and von Manteuffel, "MultivariateApart": the powers of candidate factors."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from math import gcd, prod
+from typing import NamedTuple
+
+from flint import fmpq, fmpz
+
+from casbridge.algebra.factor import Factor
+from casbridge.reconstruction.denominators.survey import generic_survey
+from casbridge.reconstruction.failures import MismatchError, NoExactValuesError
+from casbridge.reconstruction.finite_field.lifting import primes
+from casbridge.reconstruction.probing.modular import Target
+
+_SMALL_PRIMES = prod(n for n in range(1000) if fmpz(n).is_prime())
+_SHORTEST_MARK_BITS = 32
+_MOST_PROBES = 8
+
+
+class DenominatorPowers(NamedTuple):
+    """`complete` says that the denominator has no other factor."""
+
+    powers: dict[Factor, int]
+    complete: bool
+
+
+def guess_powers(target: Target, candidates: Sequence[Factor]) -> DenominatorPowers:
+    try:
+        return guess_from_exact_values(target, candidates)
+    except NoExactValuesError:
+        return _guess_from_a_line(target, candidates)
+
+
+def guess_from_exact_values(target: Target, candidates: Sequence[Factor]) -> DenominatorPowers:
+    """Probe at integer points until two of them agree on the powers."""
+    seen: dict[tuple[int, ...], fmpq] = {}
+    for value, factors, marks in _marked_values(target, candidates):
+        powers = tuple(_multiplicity(mark, int(value.q)) for mark in marks)
+        rest = value * prod(factor**power for factor, power in zip(factors, powers, strict=True))
+        if powers in seen:
+            # A polynomial's values share their denominator, but for what happens to cancel.
+            sizes = int(rest.q), int(seen[powers].q)
+            complete = max(sizes) // gcd(*sizes) < 1 << _SHORTEST_MARK_BITS
+            return DenominatorPowers(dict(zip(candidates, powers, strict=True)), complete)
+        seen[powers] = rest
+        if len(seen) >= _MOST_PROBES:
+            break
+    raise MismatchError
+
+
+def _guess_from_a_line(target: Target, candidates: Sequence[Factor]) -> DenominatorPowers:
+    """The same for a black box that works modulo primes only, at the price of one slice."""
+    found = generic_survey(target, next(primes(target.dice)), {}).absorb(candidates)
+    powers = {factor: max(found.multiplier.get(factor, 0), 0) for factor in candidates}
+    return DenominatorPowers(powers, found.generic.denominator.is_constant())
+
+
+def _marked_values(
+    target: Target, candidates: Sequence[Factor]
+) -> Iterator[tuple[fmpq, list[int], list[int]]]:
+    """Values of the function and of the candidates, and each candidate's mark.
+
+    The paper's mark is the largest prime factor. Here it is all that the candidate's value
+    shares with no other and with no small prime, which takes no factoring.
+    """
+    polynomials = [factor.in_ring(target.ring) for factor in candidates]
+    for bits in count(64, 4):  # The more candidates, the longer the values that all have a mark.
+        point = target.dice.numbers(len(target.ring.names), 1 << bits, "guess")
+        factors = [int(polynomial(*point).p) for polynomial in polynomials]
+        if not all(factors):
+            continue
+        product = _SMALL_PRIMES * prod(factors)
+        marks = [_coprime_part(abs(factor), product // factor) for factor in factors]
+        if all(mark.bit_length() >= _SHORTEST_MARK_BITS for mark in marks):
+            (values,) = target.prober.probe([point], None)
+            if values:
+                yield values[target.entry], factors, marks
+
+
+def _coprime_part(number: int, other: int) -> int:
+    while (common := gcd(number, other)) > 1:
+        number //= common
+    return number
+
+
+def _multiplicity(mark: int, denominator: int) -> int:
+    """How often most of the mark divides: a lesser prime of it may cancel by chance."""
+    power = 0
+    while (common := gcd(mark, denominator)) ** 2 > mark:
+        denominator //= common
+        power += 1
+    return power

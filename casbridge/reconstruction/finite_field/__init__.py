@@ -1,0 +1,1 @@
+"""Reconstruction by sparse interpolation modulo primes."""

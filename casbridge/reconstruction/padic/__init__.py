@@ -1,0 +1,1 @@
+"""Reconstruction of one partial fraction at a time, from p-adic probes."""

@@ -1,0 +1,1 @@
+"""Calling the black box, and storing its answers."""

@@ -1,0 +1,1 @@
+"""Work on whole files: tables, exports, comparison, conversion and substitution."""

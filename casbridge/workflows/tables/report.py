@@ -1,0 +1,85 @@
+"""What became of each entry: the summary line and the JSON report."""
+
+import json
+from collections import Counter
+from typing import TextIO
+
+from casbridge.formats.documents.document import Entry
+from casbridge.workflows.tables.outcome import Facts
+
+REPORT_VERSION = 1
+
+
+class Summary:
+    """Adds up the entries as they are written, and streams them to the `report`, if any."""
+
+    def __init__(self, report: TextIO | None) -> None:
+        self._report = report
+        self.statuses: Counter[str] = Counter()
+        self.engines: set[str] = set()
+        self.terms = 0
+        self.characters_in = 0
+        self.characters_out = 0
+        self.failures: list[str] = []
+        if report:
+            report.write(f'{{"format": "casbridge report", "version": {REPORT_VERSION},\n')
+            report.write('"entries": [')
+
+    def add(
+        self, entry: Entry, status: str, length: int, facts: Facts | None, error: str | None = None
+    ) -> None:
+        index = self.statuses.total()
+        self.statuses[status] += 1
+        self.characters_in += len(entry.text)
+        self.characters_out += length
+        if facts:
+            self.engines.update(facts.engines)
+            self.terms += facts.terms if status == "decomposed" else 0
+        if error:
+            self.failures.append(failure_text(entry, error))
+        if self._report:
+            record = {
+                "index": index,
+                "name": entry.name,
+                "line": entry.place.line,
+                "column": entry.place.column,
+                "status": status,
+                "input_characters": len(entry.text),
+                "output_characters": length,
+                "terms": facts and facts.terms,
+                "numerator_degree": facts and facts.numerator_degree,
+                "denominator_degree": facts and facts.denominator_degree,
+                "engine": (facts and "+".join(facts.engines)) or None,
+                "seconds": facts and round(facts.seconds, 6),
+                "error": error,
+            }
+            self._report.write(f"{',' if index else ''}\n{json.dumps(record)}")
+
+    def finish(self, seconds: float) -> None:
+        if self._report:
+            total = {
+                "entries": self.statuses.total(),
+                "failed": len(self.failures),
+                "input_characters": self.characters_in,
+                "output_characters": self.characters_out,
+                "terms": self.terms,
+                "seconds": round(seconds, 3),
+            }
+            self._report.write(f'\n],\n"total": {json.dumps(total)}}}\n')
+
+    def line(self, verified: bool, seconds: float) -> str:
+        entries = self.statuses.total()
+        facts = [
+            f"{entries:,} {'entry' if entries == 1 else 'entries'}",
+            *(f"{n:,} {status}" for status in ("kept", "failed") if (n := self.statuses[status])),
+            f"{self.terms:,} {'fraction' if self.terms == 1 else 'fractions'}",
+            f"{self.characters_in:,} -> {self.characters_out:,} characters",
+            f"engine {' and '.join(sorted(self.engines)) or 'not needed'}",
+            "verified" if verified else "not verified",
+            f"{seconds:.2f} s",
+        ]
+        return ", ".join(facts)
+
+
+def failure_text(entry: Entry, reason: str) -> str:
+    return f"{entry.place}: {f'{entry.name}: ' if entry.name else ''}{reason}"

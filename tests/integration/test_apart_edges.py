@@ -1,0 +1,194 @@
+"""`apart` at its edges: roots that meet, odd arguments, deep lists, paths and closed streams."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+import sympy
+
+from casbridge import (
+    CasbridgeError,
+    InputError,
+    VerificationError,
+    abbreviate_denominators,
+    apart,
+    leinartas_violations,
+)
+from casbridge.algebra.expression import integer_power
+from casbridge.batch import local_pool, progress
+from casbridge.decompose.univariate import exponents
+from casbridge.workflows.tables import shared_factors
+
+from support import COMMAND, same_value
+
+x = sympy.Symbol("x")
+
+
+@pytest.mark.parametrize("expand", [False, True])
+@pytest.mark.parametrize(
+    "expression",
+    [
+        "1/((x^2-y)*(x-Sqrt[y]))",
+        "1/((x+a)*(x+Sqrt[a]^2))",
+        "1/((x^3-y)*(x-y^(1/3)))",
+        "1/((x-Sqrt[8])*(x-2*Sqrt[2]))",
+        "1/((x-Log[4])*(x-2*Log[2]))",
+        "1/((x-Exp[2*a])*(x-Exp[a]^2))",
+        "1/((x-Sqrt[-1])*(x-I))",
+        "x/(Sqrt[y]^2*x-y*x+1)",
+        1 / ((x**2 - 2) * (x - sympy.sqrt(2))),
+    ],
+)
+def test_a_root_difference_that_is_secretly_zero_is_refused(expression, expand):
+    with pytest.raises(CasbridgeError, match="which is zero"):
+        apart(expression, var="x", expand=expand)
+
+
+def test_roots_that_differ_are_decomposed():
+    given = 1 / ((x - sympy.sqrt(2)) ** 2 * (x + sympy.sqrt(2)) * (x**2 - 3) * (x - sympy.log(2)))
+    assert abs((apart(given, var=x).to_sympy() / given).subs(x, 5).n(30) - 1) < 1e-25
+
+
+@pytest.mark.parametrize("power", ["(x+a)^(5/2)", "(a-x)^(p+2)", "Sqrt[x+a]^5"])
+def test_a_wrong_split_of_an_exponent_is_caught(power, monkeypatch):
+    assert apart(f"{power}/(x+1)", var="x").factors == ("x+1",)
+    monkeypatch.setattr(exponents, "integer_power", lambda b, n: integer_power(b, n + (n == 2)))
+    with pytest.raises(VerificationError):
+        apart(f"{power}/(x+1)", var="x")
+
+
+def test_the_imaginary_unit_takes_no_value():
+    with pytest.raises(InputError, match="imaginary unit"):
+        apart("1/(x^2+1)", var="x", gaussian=True).evaluate(x=1, I=3)
+
+
+@pytest.mark.parametrize("variable", ["I", "2*x", "x+1", None])
+def test_a_derivative_is_by_a_variable(variable):
+    with pytest.raises(InputError):
+        apart("I/(x+1)").derivative(variable)
+
+
+def test_unknowns_are_named_as_in_the_input():
+    assert apart("x^(1/2)/(x+1)").evaluate({"x": 4, "x^(1/2)": 2}) * 5 == 2
+    for name in ("I", "m_{t}"):
+        symbol = sympy.Symbol(name)
+        assert apart(1 / (symbol + 1)).derivative(symbol).evaluate({symbol: 1}) * 4 == -1
+
+
+def test_symbols_with_other_assumptions_do_not_merge_in_arithmetic():
+    with pytest.raises(InputError, match="both called x"):
+        apart(1 / x) - apart(1 / sympy.Symbol("x", positive=True))
+
+
+def test_one_variable_may_stand_for_an_order():
+    assert leinartas_violations("y/(x+y)") == []
+    assert len(leinartas_violations("y/(x+y)", variables=sympy.Symbol("y"))) == 1
+
+
+def test_lists_may_be_deeper_than_recursion_goes():
+    nested = "1/(x*(x+1))"
+    for _ in range(3000):
+        nested = [nested]
+    assert leinartas_violations(nested)
+    assert abbreviate_denominators(nested)[1].factors == ("x", "x+1")
+    for result in apart(nested), apart("{" * 3000 + "1/(x*(x+1))" + "}" * 3000):
+        for _ in range(3000):
+            (result,) = result
+        assert str(result) == "1/x - 1/(x+1)"
+
+
+def test_what_is_too_deep_is_bad_input():
+    endless = []
+    endless.append(endless)
+    horner = x
+    for _ in range(1500):
+        horner = sympy.Add(1, sympy.Mul(x, horner, evaluate=False), evaluate=False)
+    with pytest.raises(InputError, match="depth"):
+        apart(endless)
+    with pytest.raises(InputError, match="too deeply"):
+        apart(horner)
+
+
+@pytest.mark.parametrize("victim", ["in.m", "out.m"])
+def test_the_report_replaces_neither_input_nor_output(victim, cli, tmp_path):
+    for name in ("in.m", "out.m"):
+        (tmp_path / name).write_text("1/x")
+    (link := tmp_path / "link").symlink_to(victim)
+    run = cli("apart", tmp_path / "in.m", "-o", tmp_path / "out.m", "--report", link)
+    assert run.status == 2
+    assert (tmp_path / victim).read_text() == "1/x"
+
+
+def test_kept_entries_leave_no_abbreviations_behind(cli):
+    run = cli("apart", "-e", "{1/(a^2-1), 1/(x*(x+1))}", "--keep-smaller", "--abbreviate")
+    assert run.out == "q1 = 1/x;\nq2 = 1/(x+1);\n{1/(a^2-1), q1 - q2}\n"
+
+
+def test_fractions_in_brackets_are_counted(cli, tmp_path):
+    text = "1/((x+a)^4*(x+b)*(x+c)*(x+d)*(x+e))"
+    run = cli("apart", "-e", text, "--var", "x", "--report", tmp_path / "report")
+    assert same_value(run.out, text)
+    terms = json.loads((tmp_path / "report").read_text())["total"]["terms"]
+    assert terms == len(apart(text, var="x").terms)
+
+
+def test_a_master_with_no_coefficient_is_dropped_in_one_variable_too(cli):
+    assert cli("apart", "-e", "G[1]/x+G[2]*(a-a)", "--var", "x").out == "G[1]*(1/x)\n"
+
+
+def test_progress_counts_one_and_is_silent_at_the_end(caplog, monkeypatch):
+    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0)
+    progress.Progress("entries", total=1).advance()
+    assert not caplog.text
+    progress.Progress("entries", total=2).advance()
+    assert "1 entry in" in caplog.text
+
+
+@pytest.mark.parametrize(("closing", "status", "out"), [("2>&-", 0, "1/x\n"), (">&-", 1, "")])
+def test_a_closed_stream_is_no_crash(closing, status, out):
+    command = ["sh", "-c", f'"$@" {closing}', "sh", *COMMAND, "apart", "-e", "1/x"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (status, out)
+    assert len(done.stderr.splitlines()) == status
+
+
+def test_the_imaginary_unit_is_last_in_every_order(engine):
+    result = apart("(x^2+I*y)/((x+I)*(y-x+I))", method="leinartas", engine=engine)
+    assert leinartas_violations(result) == []
+    assert leinartas_violations("I/(x+I)") == []
+    assert apart("x/(x+I)", blocks=[["x+I"], ["x", "I"]]) == apart("1-I/(x+I)")
+
+
+def test_the_search_for_shared_denominators_obeys_the_time_limit(cli, monkeypatch):
+    monkeypatch.setattr(shared_factors, "factors_in", lambda _: time.sleep(30))
+    monkeypatch.setattr(local_pool, "_GRACE_SECONDS", 0.1)
+    run = cli("apart", "-e", "1/x", "--global", "--timeout", "0.1")
+    assert (run.status, run.out) == (1, "")
+    assert "finding its denominators: timed out" in run.err
+
+
+STUCK_IN_FLINT = """
+import signal, flint
+from casbridge.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+hard = flint.fmpz(2**521 - 1) * (2**607 - 1)
+main.main = lambda: (print(flush=True), hard.factor())
+main.run()
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs sysv_signal")
+def test_a_second_interrupt_ends_a_call_into_flint(tmp_path):
+    command = [sys.executable, "-c", STUCK_IN_FLINT]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=tmp_path) as process:
+        try:
+            process.stdout.readline()
+            for _ in range(2):
+                time.sleep(0.3)
+                process.send_signal(signal.SIGINT)
+            assert process.wait(10) == -signal.SIGINT
+        finally:
+            process.kill()
