@@ -11,7 +11,7 @@ from casbridge.errors import CasbridgeError, InputError
 from casbridge.formats.reading import open_document
 from casbridge.ibp.database import current
 from casbridge.ibp.kira_files.jobs import Export, JobFile, Selection, Stage, read_jobs
-from casbridge.ibp.run import Session
+from casbridge.ibp.run import JobRunner
 from casbridge.ibp.solvers.numerical import coefficients_at
 from casbridge.ibp.table import fraction_text
 from casbridge.workflows.tables.run import TableSettings, decompose_table
@@ -30,7 +30,7 @@ class Reduction:
         files: the exported tables.
     """
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: JobRunner) -> None:
         self._session = session
         stored = [
             outcome
@@ -122,7 +122,7 @@ def reduce_integrals(
     file = read_jobs(Path(job_file))
     if apart and not file.exports:
         file.exports = _exports_of_targets(file)
-    session = Session(file, all_seeds)
+    session = JobRunner(file, all_seeds)
     session.run(jobs, masters_only, (lambda path: _decompose(path, jobs)) if apart else None)
     return Reduction(session)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from casbridge.batch.store import Store
 from casbridge.errors import InputError
-from casbridge.ibp.equations.basis import Choice
+from casbridge.ibp.equations.basis import MasterChoice
 from casbridge.notices import notify
 
 FILE_NAME = "casbridge.db"
@@ -23,7 +23,7 @@ def unpacked(data: bytes) -> Any:
     return json.loads(zlib.decompress(data))
 
 
-class Identity(NamedTuple):
+class RunDigests(NamedTuple):
     """Digests of what a run depends on: the config folder, the choice of masters, and the rest.
 
     `families` are those of its targets.
@@ -35,7 +35,7 @@ class Identity(NamedTuple):
     families: list[str]
 
 
-class Outcome(NamedTuple):
+class RunSummary(NamedTuple):
     """`masters_of` has each family's masters with their sectors.
 
     `leftovers` are the masters that more seeds would remove, `unreduced` the targets that
@@ -52,9 +52,9 @@ class Outcome(NamedTuple):
     sums: str = ""
 
 
-def current(outcomes: Sequence[Outcome]) -> list[Outcome]:
+def current(outcomes: Sequence[RunSummary]) -> list[RunSummary]:
     """What still holds of some outcomes, the latest last: a later run of a target replaces it."""
-    kept: list[Outcome] = []
+    kept: list[RunSummary] = []
     later: set[str] = set()
     for outcome in reversed(outcomes):
         if not later.issuperset(outcome.targets):
@@ -99,12 +99,12 @@ class Run:
     def put_column(self, master: str, data: bytes) -> None:
         self._put(f"column {master}", data)
 
-    def outcome(self) -> Outcome | None:
+    def outcome(self) -> RunSummary | None:
         """None until the table is whole and checked."""
         data = self._get("outcome")
-        return None if data is None else Outcome(*unpacked(data))
+        return None if data is None else RunSummary(*unpacked(data))
 
-    def finish(self, outcome: Outcome) -> None:
+    def finish(self, outcome: RunSummary) -> None:
         self.discard("rows ")
         self._put("outcome", packed(outcome))
 
@@ -143,7 +143,7 @@ class Database:
         self.store.put("runs", json.dumps(self._records))
         self.store.commit()
 
-    def begin(self, identity: Identity) -> Run:
+    def begin(self, identity: RunDigests) -> Run:
         """The earlier run of this job, finished or not, or a new one. It becomes the latest."""
         own: dict[str, Any] = {**identity._asdict(), "keys": []}
         kept, changed = [], False
@@ -164,12 +164,12 @@ class Database:
         self.save()
         return Run(self, own)
 
-    def choice(self, config: str) -> Choice:
+    def choice(self, config: str) -> MasterChoice:
         """That of the latest job to start from the seeds, if it had this config folder."""
         stored, *choice = json.loads(self.store.get("choice") or '[""]')
-        return Choice(*choice) if stored == config else Choice()
+        return MasterChoice(*choice) if stored == config else MasterChoice()
 
-    def put_choice(self, config: str, choice: Choice) -> None:
+    def put_choice(self, config: str, choice: MasterChoice) -> None:
         self.store.put("choice", json.dumps([config, *choice]))
         self.store.commit()
 
@@ -179,6 +179,6 @@ class Database:
         return [Run(self, record) for record in records if "outcome" in record["keys"]]
 
 
-def _fits(record: dict[str, Any], identity: Identity) -> bool:
+def _fits(record: dict[str, Any], identity: RunDigests) -> bool:
     is_apart = set(identity.families).isdisjoint(record.get("families", identity.families))
     return record["config"] == identity.config and (record["basis"] == identity.basis or is_apart)

@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from casbridge.errors import InputError
 from casbridge.ibp.coefficients import Coefficient, Field, split_text
-from casbridge.ibp.equations.basis import Basis, Choice
+from casbridge.ibp.equations.basis import MasterChoice, PreferredMasters
 from casbridge.ibp.families.family import Family, read_families
 from casbridge.ibp.families.integrals import Integral
 from casbridge.ibp.families.kinematics import read_kinematics
@@ -118,7 +118,9 @@ class Mass:
     def _of_sums(self, preferred: str) -> dict[str, fmpq]:
         """The dimension of each sum in a file of preferred masters, by its name."""
         dimensions = {}
-        for name, terms in Basis(Choice(preferred=preferred), self._families).sums.items():
+        for name, terms in PreferredMasters(
+            MasterChoice(preferred=preferred), self._families
+        ).sums.items():
             found = {self.of_integral(one) + self._dimension(x, str(name)) for one, x in terms if x}
             if len(found) > 1:
                 raise self._refusal(f"the terms of {name} differ in mass dimension")

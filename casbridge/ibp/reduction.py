@@ -8,9 +8,9 @@ from functools import cached_property
 
 from casbridge.errors import CasbridgeError, VerificationError
 from casbridge.ibp.coefficients import Coefficient
-from casbridge.ibp.database import Database, Identity, Outcome
+from casbridge.ibp.database import Database, RunDigests, RunSummary
 from casbridge.ibp.equations import seeds
-from casbridge.ibp.equations.basis import Basis
+from casbridge.ibp.equations.basis import PreferredMasters
 from casbridge.ibp.equations.system import Equation, System
 from casbridge.ibp.families.family import Family
 from casbridge.ibp.families.integrals import Integral, subsectors
@@ -75,7 +75,7 @@ class Reducer:
         self._families = families
         self._exported = exported
         self._all_seeds = all_seeds
-        self.basis = Basis(job.choice, families)
+        self.basis = PreferredMasters(job.choice, families)
         self.system = System(families, self.basis.scheme, self.basis.preferred)
         self._sums_text = job.choice.preferred if self.basis.sums else ""
 
@@ -88,7 +88,7 @@ class Reducer:
             integrals += (one for one in wanted if any(r.holds(one) for r in self.job.seeds))
         return sorted(set(map(self.system.weight, integrals)))
 
-    def _identity(self) -> Identity:
+    def _identity(self) -> RunDigests:
         job, own, text = self.job, self.basis, self.system.field.text
 
         def terms(relation: list[tuple[Integral, Coefficient]]) -> list[tuple[str, str]]:
@@ -100,10 +100,10 @@ class Reducer:
         options = _METHOD_VERSION, self._all_seeds, job.only_preferred, self._sums_text
         whole = _digest((config, basis, ranges, self._targets, options))
         families = {self.system.integrals[target].family.name for target in self._targets}
-        return Identity(config, basis, whole, sorted(families))
+        return RunDigests(config, basis, whole, sorted(families))
 
     @cached_property
-    def prepared(self) -> tuple[Plan, Outcome]:
+    def prepared(self) -> tuple[Plan, RunSummary]:
         """All that the prime decides: which equations to solve, and the masters."""
         system, targets = self.system, self._targets
         allowed = seeds.spread(system, self.job.seeds)
@@ -120,7 +120,7 @@ class Reducer:
             masters_of.setdefault(integrals[target].family.name, set()).update(own)
             if not leftovers.keys().isdisjoint(own):
                 unreduced.append(str(integrals[target]))
-        return plan, Outcome(
+        return plan, RunSummary(
             [str(integrals[target]) for target in targets],
             [str(integrals[master]) for master in masters],
             {
@@ -133,7 +133,7 @@ class Reducer:
             self._sums_text,
         )
 
-    def masters(self) -> Outcome:
+    def masters(self) -> RunSummary:
         outcome = self.prepared[1]
         others = set(outcome.masters).difference(map(str, self.basis.preferred))
         if self.job.only_preferred and others:
@@ -142,8 +142,8 @@ class Reducer:
         return outcome
 
     def table(
-        self, database: Database, jobs: int | None, announce: Callable[[Outcome], None]
-    ) -> Outcome:
+        self, database: Database, jobs: int | None, announce: Callable[[RunSummary], None]
+    ) -> RunSummary:
         """Finish the run. `announce` gets the masters before the long part starts."""
         run = database.begin(self._identity())
         finished = run.outcome()

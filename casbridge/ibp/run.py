@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 
 from casbridge.errors import InputError
-from casbridge.ibp.database import FILE_NAME, Database, Outcome, current
-from casbridge.ibp.equations.basis import Choice
+from casbridge.ibp.database import FILE_NAME, Database, RunSummary, current
+from casbridge.ibp.equations.basis import MasterChoice
 from casbridge.ibp.equations.system import System
 from casbridge.ibp.families.integrals import Integral, read_integrals
 from casbridge.ibp.kira_files import results
@@ -16,13 +16,13 @@ from casbridge.ibp.kira_files.jobs import Export, JobFile, ReduceJob, Selection,
 from casbridge.ibp.mass import Mass
 from casbridge.ibp.reduction import Reducer, config_digest, selected
 from casbridge.ibp.solvers.gaps import range_lines
-from casbridge.ibp.table import Table, fraction_text
+from casbridge.ibp.table import RuleTable, fraction_text
 from casbridge.notices import notify
 
 _MOST_SHOWN = 10
 
 
-class Session:
+class JobRunner:
     """Runs a job file, and keeps what came of it."""
 
     def __init__(self, file: JobFile, all_seeds: bool = False) -> None:
@@ -30,8 +30,8 @@ class Session:
         self.system = System(file.families)
         self._all_seeds = all_seeds
         self.reducers: list[Reducer] = []
-        self.outcomes: list[Outcome] = []
-        self.tables: dict[Path, Table] = {}
+        self.outcomes: list[RunSummary] = []
+        self.tables: dict[Path, RuleTable] = {}
         self.exported: list[Path] = []
         self.missing: list[str] = []
         self.integral = cache(self._integral)
@@ -85,7 +85,7 @@ class Session:
         config = config_digest(self.file.families)
         if job.continues:
             own, last = job.choice, database.choice(config)
-            choice = Choice(
+            choice = MasterChoice(
                 own.ordering or last.ordering,
                 own.preferred or last.preferred,
                 own.relations or last.relations,
@@ -97,22 +97,22 @@ class Session:
             database.put_choice(config, job.choice)
         return Reducer(job, self.file.families, self._exported(job.folder), self._all_seeds)
 
-    def _table(self, database: Database, folder: Path) -> Table:
+    def _table(self, database: Database, folder: Path) -> RuleTable:
         runs = database.finished(config_digest(self.file.families))
         if not runs:
             raise InputError(_nothing_to_export(folder))
-        return Table(runs)
+        return RuleTable(runs)
 
     def _reduce(self, reducer: Reducer, stage: Stage, database: Database, jobs: int | None) -> None:
         folder = reducer.job.folder
         results.write_sectors(folder, reducer.system, self.file.families)
 
-        def write_masters(outcome: Outcome, name: str = "masters") -> None:
+        def write_masters(outcome: RunSummary, name: str = "masters") -> None:
             for family, masters in outcome.masters_of.items():
                 path = results.inside(folder / "results", family, name)
                 results.write(path, results.master_lines(masters))
 
-        def announce(outcome: Outcome) -> None:
+        def announce(outcome: RunSummary) -> None:
             self.outcomes.append(outcome)
             write_masters(outcome)
             listing = results.inside(folder / "results", "unreduced.txt")

@@ -14,7 +14,7 @@ _DIVISOR = re.compile(r"/([0-9]+)")
 Rule = dict[str, str]
 
 
-class Table:
+class RuleTable:
     """It outlives the database. The columns stay compressed until a rule is asked for."""
 
     def __init__(self, runs: Iterable[Run]) -> None:

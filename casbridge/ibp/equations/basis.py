@@ -16,7 +16,7 @@ from casbridge.ibp.kira_files.yaml_files import Node
 _TERM = re.compile(r"(?P<integral>[^])]*+[])])\s*+(?:\*|(?=\())(?P<coefficient>.*)")
 
 
-class Choice(NamedTuple):
+class MasterChoice(NamedTuple):
     """As a job gives it: the ordering or 0, and the texts of its two files."""
 
     ordering: int = 0
@@ -24,13 +24,13 @@ class Choice(NamedTuple):
     relations: str = ""
 
 
-class Basis:
+class PreferredMasters:
     """`sums` has the preferred sums by their names, `BASISLC[1]` and so on, as in Kira.
 
     `relations` has the extra ones, and one for each of `sums` that ties it to its name.
     """
 
-    def __init__(self, choice: Choice, families: Sequence[Family]) -> None:
+    def __init__(self, choice: MasterChoice, families: Sequence[Family]) -> None:
         kinematics = families[0].kinematics
         integrals, sums = read_sums(choice.preferred, "preferred_masters", families)
         names = family_of_sums(kinematics)

@@ -9,7 +9,7 @@ from casbridge.ibp.coefficients import Coefficient
 from casbridge.ibp.equations.identities import identities
 from casbridge.ibp.families.family import Family
 from casbridge.ibp.families.integrals import Integral
-from casbridge.ibp.families.ordering import Ordering
+from casbridge.ibp.families.ordering import IntegralOrdering
 from casbridge.ibp.families.symmetries import Symmetries, Symmetry
 
 # Coefficients by the weights of their integrals.
@@ -76,7 +76,7 @@ class System:
         self, families: Sequence[Family], scheme: int = 1, preferred: Sequence[Integral] = ()
     ) -> None:
         self.field = families[0].kinematics.field
-        self.ordering = Ordering(families, scheme, preferred)
+        self.ordering = IntegralOrdering(families, scheme, preferred)
         # A fixed seed, so that a resumed run finds the same equations.
         self.symmetries = Symmetries(families, self.ordering, Random(1))
         self.identities = cache(identities)

@@ -6,7 +6,7 @@ from casbridge.ibp.families.family import Family
 from casbridge.ibp.families.integrals import Integral
 
 
-class Ordering:
+class IntegralOrdering:
     """Weights are positive integers, and a greater one is eliminated first.
 
     Kira's orderings 1 to 4 compare dots first, numerators first, their sum and then dots, or

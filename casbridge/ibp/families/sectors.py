@@ -10,7 +10,7 @@ from casbridge.ibp.families.integrals import lines_of
 from casbridge.ibp.points import ModularPoint
 from casbridge.watch import tick
 
-_Term = tuple[tuple[int, ...], int]
+_Monomial = tuple[tuple[int, ...], int]
 
 
 class Shape(NamedTuple):
@@ -26,14 +26,14 @@ class Sectors:
     def __init__(self, family: Family, point: ModularPoint) -> None:
         self.family = family
         self._prime = point.prime
-        self._terms: dict[int, list[_Term]] = {}
+        self._terms: dict[int, list[_Monomial]] = {}
         for powers, value in _lee_pomeransky(family, point).terms():
             support = sum(1 << line for line, power in enumerate(powers) if power)
             self._terms.setdefault(support, []).append((tuple(map(int, powers)), int(value)))
         self._zero: dict[int, bool] = {}
         self._shapes: dict[int, Shape] = {}
 
-    def _terms_of(self, sector: int) -> list[_Term]:
+    def _terms_of(self, sector: int) -> list[_Monomial]:
         outside = ~sector
         return [
             term for lines, terms in self._terms.items() if not lines & outside for term in terms

@@ -7,7 +7,7 @@ from random import Random
 
 from casbridge.ibp.families.family import Affine, Family
 from casbridge.ibp.families.integrals import subsectors
-from casbridge.ibp.families.ordering import Ordering
+from casbridge.ibp.families.ordering import IntegralOrdering
 from casbridge.ibp.families.sectors import Sectors
 from casbridge.ibp.families.shifts import Shifts
 from casbridge.ibp.points import modular_point
@@ -29,7 +29,9 @@ class Symmetry:
 
 
 class Symmetries:
-    def __init__(self, families: Sequence[Family], ordering: Ordering, random: Random) -> None:
+    def __init__(
+        self, families: Sequence[Family], ordering: IntegralOrdering, random: Random
+    ) -> None:
         point = modular_point(families[0].kinematics.field, random)
         self._families = families
         self._ordering = ordering

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from casbridge.errors import InputError
 from casbridge.ibp.equations import seeds
-from casbridge.ibp.equations.basis import Choice
+from casbridge.ibp.equations.basis import MasterChoice
 from casbridge.ibp.families.family import Family, read_families
 from casbridge.ibp.families.integrals import HIGHEST_POWER, Integral, Range
 from casbridge.ibp.families.kinematics import read_kinematics
@@ -55,7 +55,7 @@ class ReduceJob:
 
     seeds: list[Range]
     targets: Selection
-    choice: Choice
+    choice: MasterChoice
     only_preferred: bool
     stage: Stage
     continues: bool
@@ -160,7 +160,7 @@ def _reduce_job(body: Node, values: Values) -> ReduceJob:
     return ReduceJob(
         ranges,
         targets,
-        Choice(
+        MasterChoice(
             scheme.integer(1, 8) if scheme else 0,
             values.sums(preferred, may_stand_alone=True),
             values.sums(relations, may_stand_alone=False),
