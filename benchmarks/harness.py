@@ -1,9 +1,12 @@
 """Measuring whole processes, and reporting figures beside their targets."""
 
+import compileall
+import io
 import os
 import signal
 import subprocess
 import sys
+import tarfile
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -15,6 +18,7 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 DATA = Path(os.environ.get("CASBRIDGE_DATA", ROOT.parent / "shared" / "data"))
 CASBRIDGE = [sys.executable, "-m", "casbridge"]
+RELEASED_COMMIT = "a368037"
 
 
 class MissingInputError(Exception):
@@ -22,12 +26,16 @@ class MissingInputError(Exception):
 
 
 class Measurement(NamedTuple):
-    """`megabytes` is the peak of the largest process. A `capped` run was ended at `seconds`."""
+    """`megabytes` is the peak of the largest process. A `capped` run was ended at `seconds`.
+
+    `cpu_seconds` is user and system time, with that of the child processes that were waited for.
+    """
 
     seconds: float
     megabytes: float
     output: str
     capped: bool
+    cpu_seconds: float = 0.0
 
     def __str__(self) -> str:
         if self.capped:
@@ -57,6 +65,23 @@ class Bench:
     def file(self, name: str, text: str) -> Path:
         (self.folder / name).write_text(text)
         return self.folder / name
+
+    def released(self) -> list[str]:
+        """What `CASBRIDGE` is for the working tree: the command that runs the released commit."""
+        return [*self.released_python(), "-m", "casbridge"]
+
+    def released_python(self) -> list[str]:
+        """A Python in which `import casbridge` finds the released commit."""
+        tree = self.folder / RELEASED_COMMIT
+        if not tree.exists():
+            command = ["git", "-C", str(ROOT), "archive", RELEASED_COMMIT, "casbridge", "templates"]
+            archive = subprocess.run(command, capture_output=True)
+            if archive.returncode:
+                raise MissingInputError(f"the git history here lacks commit {RELEASED_COMMIT}")
+            with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+                files.extractall(tree, filter="data")
+            compileall.compile_dir(tree / "casbridge", quiet=1)
+        return ["env", f"PYTHONPATH={tree}", sys.executable]
 
     def measure(
         self,
@@ -102,7 +127,8 @@ class Bench:
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode and seconds < cap:
             raise RuntimeError(f"{' '.join(words)[:300]} failed:\n{err.read_text()[-2000:]}")
-        return Measurement(seconds, usage.ru_maxrss / 1024, out.read_text(), seconds >= cap)
+        megabytes, cpu_seconds = usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime
+        return Measurement(seconds, megabytes, out.read_text(), seconds >= cap, cpu_seconds)
 
     def report(self, what: str, figure: object, target: str = "", met: bool = True) -> None:
         self.missed += not met

@@ -1,17 +1,34 @@
-"""Messages for the user, through the `casbridge` logger (standard error unless configured)."""
+"""Messages for the user, through the `casbridge` logger.
 
+`logging` is imported with the first message: it is slow to import, and most runs say nothing.
+"""
+
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+# The levels of `logging`.
+DEBUG, INFO, WARNING, ERROR = 10, 20, 30, 40
+
 _said: set[str] = set()
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+_lowest_shown: int | None = None
 
 
 def notify(message: str) -> None:
-    import logging  # Slow to import, and most runs have nothing to say.
+    """A warning: the result may not be what the user expects."""
+    _log(WARNING, message)
 
-    logging.getLogger("casbridge").warning("casbridge: %s", message)
+
+def inform(message: str) -> None:
+    """Progress, or other news that asks nothing of the user."""
+    _log(INFO, message)
+
+
+def detail(message: str) -> None:
+    """A step of the work, for a user who asked to see more."""
+    _log(DEBUG, message)
 
 
 def notify_once(message: str) -> None:
@@ -33,3 +50,38 @@ def collecting_notices() -> Iterator[list[str]]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def showing(level: int) -> Iterator[None]:
+    """For the command line: print the messages of `level` and above on standard error."""
+    global _lowest_shown
+    before, _lowest_shown = _lowest_shown, level
+    try:
+        yield
+    finally:
+        _lowest_shown = before
+
+
+def is_quiet() -> bool:
+    """Whether the user has turned progress off, by a flag or by the logger's own level."""
+    if _lowest_shown is not None:
+        return _lowest_shown > INFO
+    logging = sys.modules.get("logging")
+    return logging is not None and logging.getLogger("casbridge").level > INFO
+
+
+def _log(level: int, message: str) -> None:
+    if _lowest_shown is not None and level < _lowest_shown:
+        return
+    import logging
+
+    logger = logging.getLogger("casbridge")
+    if _lowest_shown is None:
+        logger.log(level, "casbridge: %s", message)
+    elif logger.hasHandlers():
+        logger.handle(
+            logger.makeRecord(logger.name, level, "", 0, "casbridge: %s", (message,), None)
+        )
+    else:
+        logging.StreamHandler().handle(logging.makeLogRecord({"msg": f"casbridge: {message}"}))

@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from time import monotonic
 
 from casbridge.errors import TimeLimitError
-from casbridge.notices import notify
+from casbridge.notices import inform
 
 FIRST_REPORT_SECONDS = 3.0
 LONGEST_SILENCE_SECONDS = 60.0
@@ -31,7 +31,7 @@ class _Watch:
             raise TimeLimitError(f"{self.activity} timed out after {self.timeout:g} s{advice}")
         if elapsed > self.next_report:
             self.next_report = elapsed + min(2 * elapsed, LONGEST_SILENCE_SECONDS)
-            notify(f"{self.activity} is still running after {elapsed:.0f} s{advice}")
+            inform(f"{self.activity} is still running after {elapsed:.0f} s{advice}")
 
 
 _current: ContextVar[_Watch | None] = ContextVar("watch", default=None)

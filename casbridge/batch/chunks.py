@@ -6,6 +6,9 @@ from typing import Any, NamedTuple, Protocol
 
 from casbridge.notices import collecting_notices
 
+Scheduler = str | Any
+"""A Dask scheduler's address, or a `distributed.Client`, or a cluster object."""
+
 
 class Chunk(NamedTuple):
     numbers: list[int]

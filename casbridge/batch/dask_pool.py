@@ -7,7 +7,7 @@ from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any
 
-from casbridge.batch.chunks import Chunk, Done, Lost, run_chunk
+from casbridge.batch.chunks import Chunk, Done, Lost, Scheduler, run_chunk
 from casbridge.errors import CasbridgeError, InputError
 from casbridge.notices import notify_once
 
@@ -25,15 +25,11 @@ _CHUNKS_PER_THREAD = 3
 class DaskPool:
     """The scheduler itself runs a dead worker's chunks again elsewhere."""
 
-    def __init__(self, function: Callable[[Any], Any], address: str) -> None:
+    def __init__(self, function: Callable[[Any], Any], scheduler: Scheduler) -> None:
         self._function = function
-        self._address = address
-        try:
-            self._client = distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+        self._owns_client = not isinstance(scheduler, distributed.Client)
+        self._client: Any = _connect(scheduler) if self._owns_client else scheduler
+        self._address = getattr(self._client.scheduler, "address", "its address")
         self._running: dict[Any, Chunk] = {}
         self._finished: SimpleQueue[Any] = SimpleQueue()
         self._threads = 0
@@ -79,7 +75,20 @@ class DaskPool:
             raise CasbridgeError(f"lost the connection to the Dask scheduler at {self._address}")
 
     def close(self) -> None:
-        self._client.close()
+        if self._owns_client:
+            self._client.close()
+        elif self._running and self._client.status == "running":
+            self._client.cancel(list(self._running))
+
+
+def _connect(scheduler: Scheduler) -> Any:
+    address = getattr(scheduler, "scheduler_address", scheduler)
+    if not isinstance(address, str):
+        raise InputError(f"a scheduler is an address, a Dask client or a cluster, not {address!r}")
+    try:
+        return distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
 
 
 class _Task:

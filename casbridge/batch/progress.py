@@ -5,7 +5,7 @@ import sys
 from time import monotonic
 from typing import Self
 
-from casbridge.notices import notify
+from casbridge.notices import inform
 
 FIRST_BAR_SECONDS = 0.5
 FIRST_LINE_SECONDS = 2.0
@@ -47,7 +47,7 @@ class Progress:
             self._draw(elapsed)
         else:
             self._next_update = elapsed + min(elapsed, _LONGEST_LINE_INTERVAL)
-            notify(self._status(elapsed))
+            inform(self._status(elapsed))
 
     def skip(self, work: float, count: int = 1) -> None:
         """Count units that took no time, and so say nothing about the time left."""

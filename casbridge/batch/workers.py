@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from time import perf_counter
 from typing import Generic, Self, TypeVar
 
-from casbridge.batch.chunks import Chunk, Done, Lost, Pool
+from casbridge.batch.chunks import Chunk, Done, Lost, Pool, Scheduler
 from casbridge.errors import CasbridgeError, InputError
 from casbridge.notices import notify_once
 from casbridge.watch import tick
@@ -36,7 +36,8 @@ class Workers(Generic[Task, Result]):
 
     Args:
         jobs: the most local processes; None for all cores.
-        scheduler: the address of a Dask scheduler, whose workers then run every task.
+        scheduler: a Dask address, client or cluster, whose workers then run every task. A client
+            is left open.
         large: the work is known to be large, so do not wait for the proof.
         weight: a task's cost relative to others, by which chunks are filled.
         timeout: end a local worker soon after a task has had this long.
@@ -47,7 +48,7 @@ class Workers(Generic[Task, Result]):
         self,
         function: Callable[[Task], Result],
         jobs: int | None = None,
-        scheduler: str | None = None,
+        scheduler: Scheduler | None = None,
         *,
         large: bool = False,
         weight: Callable[[Task], float] = lambda _: 1,
@@ -153,7 +154,7 @@ class Workers(Generic[Task, Result]):
 
     def _draw(self, numbered: Iterator[tuple[int, Task]], waiting: deque[Chunk]) -> bool:
         """Queue a chunk that should outweigh its cost in messages, if any task is left."""
-        seconds = _DASK_CHUNK_SECONDS if self._scheduler else _LOCAL_CHUNK_SECONDS
+        seconds = _DASK_CHUNK_SECONDS if self._scheduler is not None else _LOCAL_CHUNK_SECONDS
         room = seconds * self._weight_done / self._seconds if self._seconds else 0
         chunk = Chunk([], [])
         for number, task in numbered:

@@ -11,6 +11,7 @@ from typing import NoReturn
 
 import casbridge
 from casbridge.errors import CasbridgeError, InputError
+from casbridge.notices import INFO, showing
 
 # Each is a module here with `configure(parser)` and `run(arguments) -> int`. Only the one that
 # is called is imported, because start-up time counts.
@@ -69,7 +70,8 @@ def main(words: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     try:
         arguments = _parse(list(sys.argv[1:] if words is None else words))
-        status = int(arguments.run(arguments))
+        with showing(INFO):
+            status = int(arguments.run(arguments))
         sys.stdout.flush()
         return status
     except BrokenPipeError:

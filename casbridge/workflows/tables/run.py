@@ -18,7 +18,7 @@ from casbridge.formats.documents.document import Document, Entry
 from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.printing.fraction_text import abbreviation_prefix, abbreviations
 from casbridge.formats.writing import entry_syntax, write_document
-from casbridge.notices import notify
+from casbridge.notices import inform
 from casbridge.workflows.tables.checkpoint import Checkpoint, checkpoint_path, entry_key
 from casbridge.workflows.tables.outcome import Facts, Failure, Outcome, restored_factor, unpacked
 from casbridge.workflows.tables.report import Summary, failure_text
@@ -149,7 +149,7 @@ class _Table:
         """The entries that still need work, each distinct one once."""
         if self._checkpoint.resumed:
             changed = "the input has changed; " if self._checkpoint.input_changed else ""
-            notify(f"{changed}resuming with the finished entries in {self._checkpoint.resumed}")
+            inform(f"{changed}resuming with the finished entries in {self._checkpoint.resumed}")
         for piece in self._document.pieces:
             if not isinstance(piece, Entry):
                 progress.skip(len(piece), 0)
