@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
+from casbridge.cli.input_arguments import add_reading_options, read_file
 from casbridge.errors import InputError
-from casbridge.formats.reading import open_document
 from casbridge.workflows.comparison import Comparison
 
 
@@ -16,13 +16,14 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("first", metavar="A", help="a file in any format; - is standard input")
     parser.add_argument("second", metavar="B", help="the file to compare it with")
+    add_reading_options(parser)
     parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
 
 
 def run(arguments: Namespace) -> int:
     if arguments.first == arguments.second == "-":
         raise InputError("only one of the two files can be standard input")
-    first, second = open_document(arguments.first), open_document(arguments.second)
+    first, second = read_file(arguments.first, arguments), read_file(arguments.second, arguments)
     comparison = Comparison(first, second, arguments.jobs)
     count = 0
     for difference in comparison.differences():

@@ -89,7 +89,8 @@ def run(arguments: Namespace) -> int:
         if arguments.file is None
         else FileSource(arguments.file)
     )
-    document, folder = read_document(source), arguments.output
+    document = read_document(source, arguments.dialect, arguments.polyratfun)
+    folder = arguments.output
     if arguments.var is not None:
         variable = make_plan(arguments, Options(), document).options.variable
         name = export_form_univariate(folder, str(variable), document)

@@ -1,8 +1,9 @@
-"""The arguments that name the input."""
+"""The arguments that name the input, and say how to read it."""
 
 from argparse import ArgumentParser, Namespace
 
 from casbridge.formats.documents.document import Document
+from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.reading import open_document, text_document
 
 
@@ -10,9 +11,27 @@ def add_input(parser: ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("file", nargs="?", metavar="FILE", help="the input; - is standard input")
     source.add_argument("-e", "--expression", metavar="EXPR", help="the input itself")
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--from",
+        dest="dialect",
+        choices=[syntax.value for syntax in Syntax],
+        help="the input's dialect (default: from its content and extension)",
+    )
+    parser.add_argument(
+        "--polyratfun", metavar="NAME", help="FORM's PolyRatFun, if the input does not declare it"
+    )
 
 
 def read_input(arguments: Namespace) -> Document:
     if arguments.file is None:
-        return text_document(arguments.expression)
-    return open_document(arguments.file)
+        return text_document(arguments.expression, arguments.dialect, arguments.polyratfun)
+    return read_file(arguments.file, arguments)
+
+
+def read_file(path: str, arguments: Namespace) -> Document:
+    """For a command that calls `add_reading_options`."""
+    return open_document(path, arguments.dialect, arguments.polyratfun)

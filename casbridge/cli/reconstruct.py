@@ -14,7 +14,7 @@ from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring, sorted_ring
 from casbridge.api.reconstruction import METHODS, find_functions, read_variables
-from casbridge.cli.input_arguments import read_input
+from casbridge.cli.input_arguments import add_reading_options, read_input
 from casbridge.errors import InputError
 from casbridge.formats.dialects.lists import read_polynomial_list
 from casbridge.formats.documents.files import atomic_output, read_text
@@ -49,6 +49,7 @@ def configure(parser: ArgumentParser) -> None:
         "file", nargs="?", metavar="FILE", help="the black box; - is standard input"
     )
     source.add_argument("-e", "--expression", metavar="EXPR", help="the black box itself")
+    add_reading_options(parser)
     source.add_argument(
         "--program",
         metavar="COMMAND",

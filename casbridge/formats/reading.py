@@ -1,8 +1,6 @@
 """From a file or a text to a document, whatever its format."""
 
-import re
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from casbridge.errors import InputError
 from casbridge.formats.dialects.lists import list_pieces
@@ -15,26 +13,34 @@ from casbridge.formats.documents.document import (
     Replay,
     SumStart,
 )
-from casbridge.formats.parsing.source import Syntax, detect_syntax
+from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.parsing.survey import Survey, surveyed
 from casbridge.formats.parsing.text_source import FileSource, StringSource, TextSource
 
-_HEAD = 1 << 16
 _LARGEST_KEPT_IN_MEMORY = 1 << 20
-_DEN = re.compile(r"\bden\s*\(")
 
 
-def open_document(path: str) -> Document:
-    """The file at `path`, or standard input for `-`."""
-    return read_document(FileSource(path))
+def open_document(
+    path: str, syntax: Syntax | str | None = None, polyratfun: str | None = None
+) -> Document:
+    """The file at `path`, or standard input for `-`. See `read_document`."""
+    return read_document(FileSource(path), syntax, polyratfun)
 
 
-def text_document(text: str) -> Document:
-    return read_document(StringSource(text, "<expression>"))
+def text_document(
+    text: str, syntax: Syntax | str | None = None, polyratfun: str | None = None
+) -> Document:
+    return read_document(StringSource(text, "<expression>"), syntax, polyratfun)
 
 
-def read_document(source: TextSource) -> Document:
-    survey = _survey(source)
+def read_document(
+    source: TextSource, syntax: Syntax | str | None = None, polyratfun: str | None = None
+) -> Document:
+    """`syntax` overrides the detected dialect. `polyratfun` names FORM's PolyRatFun."""
+    survey = surveyed(source, syntax, polyratfun)
     format, syntax, pieces = _reader(source, survey)
+    if polyratfun:
+        pieces = _with_polyratfun(pieces, polyratfun)
     if syntax is Syntax.FORM and not survey.has_den:
         syntax = Syntax.PLAIN  # The program that loads the result may not declare `den`.
     if survey.size <= _LARGEST_KEPT_IN_MEMORY:
@@ -44,31 +50,16 @@ def read_document(source: TextSource) -> Document:
     return Document(syntax, pieces, survey.size, format, source.name)
 
 
-class _Survey(NamedTuple):
-    head: str
-    size: int
-    syntax: Syntax
-    has_den: bool
+def _with_polyratfun(pieces: Iterable[Piece], name: str) -> Replay:
+    def declared(piece: Piece) -> Piece:
+        if not isinstance(piece, Entry) or piece.declarations.polyratfun:
+            return piece
+        return piece._replace(declarations=piece.declarations._replace(polyratfun=name))
+
+    return Replay(lambda: map(declared, pieces))
 
 
-def _survey(source: TextSource) -> _Survey:
-    """One quick pass, because a table may show its first denominator anywhere."""
-    head, tail, size, has_den = "", "", 0, False
-    seen = set()
-    for block in source.blocks():
-        head += block[: _HEAD - len(head)]
-        size += len(block)
-        if not has_den:
-            text = tail + block
-            seen.add(syntax := detect_syntax(text))
-            has_den = syntax is Syntax.FORM and "den" in text and bool(_DEN.search(text))
-            # Enough to see a mark across two blocks, without starting inside a name.
-            tail = re.sub(r"^\w+", "_", text[-64:]) if len(text) > 64 else text
-    syntax = next((s for s in (Syntax.FORM, Syntax.MATHEMATICA) if s in seen), Syntax.PLAIN)
-    return _Survey(head, size, syntax, has_den)
-
-
-def _reader(source: TextSource, survey: _Survey) -> tuple[Format, Syntax, Iterable[Piece]]:
+def _reader(source: TextSource, survey: Survey) -> tuple[Format, Syntax, Iterable[Piece]]:
     """A cheap sign comes before each format's own test, so that its module is seldom imported."""
     head = survey.head
     if head.startswith("%%MatrixMarket"):
@@ -90,7 +81,10 @@ def _reader(source: TextSource, survey: _Survey) -> tuple[Format, Syntax, Iterab
 
         if is_reduze(head):
             return Format.REDUZE, Syntax.PLAIN, Replay(lambda: reduze_pieces(source))
-    if head.lstrip().startswith("*") or any(sign in head for sign in ("=", "#", ".", "FORM")):
+    may_be_form = survey.syntax is Syntax.FORM or not survey.is_chosen
+    if may_be_form and (
+        head.lstrip().startswith("*") or any(sign in head for sign in ("=", "#", ".", "FORM"))
+    ):
         from casbridge.formats.dialects.form_files import (
             form_pieces,
             form_syntax,

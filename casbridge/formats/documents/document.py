@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 from casbridge.algebra.expression import Expression
 from casbridge.algebra.expression_text import expression_text
 from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.source import Place, Syntax
+from casbridge.formats.parsing.source import NO_DECLARATIONS, Declarations, Place, Syntax
 
 Definitions = tuple[tuple[str, str], ...]
 
@@ -43,13 +43,15 @@ class Entry(NamedTuple):
     label: str = ""
     definitions: Definitions = ()
     master: str = ""
+    declarations: Declarations = NO_DECLARATIONS
 
     @property
     def name(self) -> str:
         return ": ".join(filter(None, (self.label, self.master)))
 
     def parse(self) -> Expression:
-        return parse(self.text, self.syntax, self.place, _parsed(self.definitions, self.syntax))
+        definitions = _parsed(self.definitions, self.syntax)
+        return parse(self.text, self.syntax, self.place, definitions, self.declarations)
 
     def standalone_text(self) -> str:
         """The text with the input's abbreviations written out."""

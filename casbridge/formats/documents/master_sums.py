@@ -30,7 +30,7 @@ def split_by_masters(entry: Entry) -> Iterator[Piece]:
         yield text[copied:start]
         place, placed_at = place.advanced(text, placed_at, start), start
         coefficient = text[start:end].rstrip()
-        yield Entry(coefficient, entry.syntax, place, entry.label, entry.definitions, master)
+        yield entry._replace(text=coefficient, place=place, master=master)
         copied = start + len(coefficient)
     yield SumEnd(text[copied:])
 

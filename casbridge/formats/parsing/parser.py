@@ -23,7 +23,13 @@ from casbridge.algebra.imaginary import ORDINARY_I
 from casbridge.errors import InputError
 from casbridge.formats.parsing import calls
 from casbridge.formats.parsing.polynomial_runs import RunFinder
-from casbridge.formats.parsing.source import Place, Syntax, blank_comments
+from casbridge.formats.parsing.source import (
+    NO_DECLARATIONS,
+    Declarations,
+    Place,
+    Syntax,
+    blank_comments,
+)
 from casbridge.notices import notify_once
 
 if TYPE_CHECKING:
@@ -54,9 +60,12 @@ def parse(
     syntax: Syntax = Syntax.PLAIN,
     place: Place | None = None,
     definitions: Mapping[str, Expression] | None = None,
+    declarations: Declarations = NO_DECLARATIONS,
 ) -> Expression:
     """Read one expression that starts at `place`. Names in `definitions` are replaced."""
-    return _Parser(text, syntax, place or Place(), definitions or {}).parse()
+    parser = _Parser(text, syntax, place or Place(), definitions or {})
+    parser.polyratfun = declarations.polyratfun or "rat"
+    return parser.parse()
 
 
 class _Group:
@@ -114,6 +123,7 @@ class _Parser:
         self.runs = RunFinder(self.text, self.definitions.keys())
         self.deepest = limits.DEPTH.value
         self.collects = True
+        self.polyratfun = "rat"
         # For collected terms, the parser of the text that they came from.
         self.whole: _Parser | None = None
 
@@ -239,7 +249,7 @@ class _Parser:
         if collected is None:
             return None
         inner = _Parser(collected[0], self.syntax, self.place, self.definitions)
-        inner.collects, inner.whole = False, self
+        inner.collects, inner.whole, inner.polyratfun = False, self, self.polyratfun
         try:
             terms = inner.parse()
         except InputError:
@@ -281,7 +291,7 @@ class _Parser:
             self._open(_FORM_WRAPPERS[name])
             self.groups[-1].wrapper = name
             return None
-        if name == "rat" and self.syntax is Syntax.FORM and bracket and bracket[1] == "(":
+        if name == self.polyratfun and self.syntax is Syntax.FORM and bracket and bracket[1] == "(":
             self.position = bracket.end()
             self._open(1)
             self.groups[-1].awaits_denominator = True
@@ -303,7 +313,7 @@ class _Parser:
 
     def _multiplies(self, name: str, bracket: re.Match[str]) -> bool:
         """Whether `name(...)` is a product, as in `y(x+y)`, and not a call."""
-        if self.syntax is Syntax.FORM:
+        if self.syntax in (Syntax.FORM, Syntax.MAPLE):
             return False
         if calls.is_well_known_function(name):
             return self.syntax is Syntax.MATHEMATICA and name in self._variables

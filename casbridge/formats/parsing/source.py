@@ -12,6 +12,22 @@ class Syntax(Enum):
     PLAIN = "plain"
     MATHEMATICA = "mathematica"
     FORM = "form"
+    MAPLE = "maple"
+
+
+class Declarations(NamedTuple):
+    """What a FORM program, or an option, declares about the names in an expression.
+
+    `polyratfun(a,b)` is a/b, and `inverse_polyratfun(a,b)` is b/a. If none is declared, `rat` is
+    read as a fraction. Functions that are `noncommuting` keep their order in a product.
+    """
+
+    polyratfun: str = ""
+    inverse_polyratfun: str = ""
+    noncommuting: tuple[str, ...] = ()
+
+
+NO_DECLARATIONS = Declarations()
 
 
 class Place(NamedTuple):

@@ -36,6 +36,8 @@ def entry_key(entry: Entry) -> str:
     is_rule = "[" in entry.label or "(" in entry.label
     definitions = ";".join(map("=".join, entry.definitions))
     content = f"{entry.syntax.value} {is_rule} {definitions}\n{text}"
+    if any(entry.declarations):
+        content = f"{tuple(entry.declarations)} {content}"
     return blake2b(content.encode(errors="surrogatepass"), digest_size=16).hexdigest()
 
 
