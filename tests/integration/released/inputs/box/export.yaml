@@ -1,0 +1,2 @@
+jobs:
+  - kira2math: {target: [[box, targets]]}
