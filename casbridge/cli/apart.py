@@ -8,6 +8,7 @@ from casbridge.cli.engine_arguments import add_engine_options, engine_options
 from casbridge.cli.input_arguments import add_input, read_input
 from casbridge.cli.method_arguments import add_method_options, make_plan
 from casbridge.cli.output_arguments import add_output_options, conclude, output_settings
+from casbridge.cli.worker_arguments import add_worker_options
 from casbridge.workflows.tables.run import decompose_table
 
 
@@ -22,11 +23,7 @@ def configure(parser: ArgumentParser) -> None:
     add_method_options(parser)
     add_basis_option(parser)
     add_engine_options(parser)
-    workers = parser.add_argument_group("workers").add_mutually_exclusive_group()
-    workers.add_argument(
-        "--jobs", type=int, metavar="N", help="local processes (default: all cores)"
-    )
-    workers.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    add_worker_options(parser)
 
 
 def run(arguments: Namespace) -> int:

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from casbridge.cli.input_arguments import add_reading_options, read_file
+from casbridge.cli.worker_arguments import add_jobs_option
 from casbridge.errors import InputError
 from casbridge.workflows.comparison import Comparison
 
@@ -17,7 +18,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("first", metavar="A", help="a file in any format; - is standard input")
     parser.add_argument("second", metavar="B", help="the file to compare it with")
     add_reading_options(parser)
-    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
+    add_jobs_option(parser)
 
 
 def run(arguments: Namespace) -> int:

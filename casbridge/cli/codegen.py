@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 
 from casbridge.cli.input_arguments import add_input, read_input
+from casbridge.cli.messages import say
 from casbridge.codegen.numbers import NUMBER_TYPES
 from casbridge.codegen.program import build_program
 from casbridge.codegen.source import LANGUAGES, source_code
@@ -39,6 +40,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="NAME",
         help="of all names in C, as in NAME_evaluate (default: %(default)s)",
     )
+    parser.set_defaults(output_suffix=lambda given: ".c" if given.language == "c" else ".py")
 
 
 def run(arguments: Namespace) -> int:
@@ -51,9 +53,8 @@ def run(arguments: Namespace) -> int:
         output.write(source_code(program, arguments.language, arguments.type, arguments.prefix))
     shown = [*program.variables[:12], *["..."] * (len(program.variables) > 12)]
     count = len(program.results)
-    print(
-        f"casbridge: {count:,} {'result' if count == 1 else 'results'} of"
-        f" ({', '.join(shown)}), evaluated as written",
-        file=sys.stderr,
+    say(
+        f"{count:,} {'result' if count == 1 else 'results'} of"
+        f" ({', '.join(shown)}), evaluated as written"
     )
     return 0

@@ -1,11 +1,12 @@
 """`casbridge collect`."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from shlex import quote
 from time import perf_counter
 
+from casbridge.cli.messages import complain
 from casbridge.cli.output_arguments import add_output_options, conclude, output_settings
+from casbridge.cli.worker_arguments import add_jobs_option
 from casbridge.errors import CasbridgeError
 from casbridge.workflows.exports.collect import Collection
 from casbridge.workflows.tables.run import decompose_table
@@ -15,7 +16,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.epilog = "example:\n  casbridge collect jobs -o table-apart.m"
     parser.add_argument("folder", metavar="DIR", help="a folder from `casbridge export`")
     add_output_options(parser)
-    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
+    add_jobs_option(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -23,7 +24,7 @@ def run(arguments: Namespace) -> int:
     collection = Collection(arguments.folder)
     if faults := collection.faults(arguments.jobs):
         for fault in faults:
-            print(f"casbridge: {fault}", file=sys.stderr)
+            complain(fault)
         raise CasbridgeError(
             f"{len(faults)} of {len(collection.manifest.chunks)} chunks cannot be used, so nothing"
             f" was written; delete any that are wrong, and run sh {quote(arguments.folder)}/run.sh"

@@ -1,6 +1,5 @@
 """`casbridge export`."""
 
-import sys
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from dataclasses import replace
 from shlex import quote
@@ -9,6 +8,7 @@ from casbridge.api.apart import plan_denominators
 from casbridge.cli.basis_argument import add_basis_option, with_basis
 from casbridge.cli.engine_arguments import add_basis_algorithm, add_engine_options, engine_options
 from casbridge.cli.input_arguments import add_input
+from casbridge.cli.messages import say
 from casbridge.cli.method_arguments import add_denominator_options, make_plan
 from casbridge.decompose.multivariate.leinartas import lexicographic
 from casbridge.decompose.options import METHODS, Options
@@ -72,7 +72,7 @@ def configure(parser: ArgumentParser) -> None:
         add_basis_option(target)
         target.add_argument("--method", choices=METHODS, help="default: %(default)s")
         add_denominator_options(target)
-        target.set_defaults(**_METHOD_DEFAULTS)
+        target.set_defaults(**_METHOD_DEFAULTS, output_suffix=lambda _: "")
         if name == "form":
             target.add_argument("--var", metavar="X", help="write linapart.h, for this variable")
             target.add_argument("--prefix", metavar="NAME", help="of the inverses (default: q)")
@@ -94,7 +94,7 @@ def run(arguments: Namespace) -> int:
     if arguments.var is not None:
         variable = make_plan(arguments, Options(), document).options.variable
         name = export_form_univariate(folder, str(variable), document)
-        print(f"casbridge: wrote {name} to {folder}", file=sys.stderr)
+        say(f"wrote {name} to {folder}")
         return 0
     plan, is_list = _plan(arguments, document)
     sources = [source]
@@ -105,7 +105,7 @@ def run(arguments: Namespace) -> int:
         manifest = export_form(folder, plan, table, arguments.prefix)
     else:
         manifest = export_singular(folder, plan, table)
-    print(f"casbridge: {_summary(manifest, folder)}", file=sys.stderr)
+    say(_summary(manifest, folder))
     return 0
 
 

@@ -1,93 +1,65 @@
-"""Choosing the command, and turning errors into one line and an exit status."""
+"""Running a command, and turning errors into one line and an exit status."""
 
-import argparse
 import gc
 import os
 import signal
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
-from importlib import import_module
 from typing import NoReturn
 
-import casbridge
+from casbridge.cli.commands import build_parser
+from casbridge.cli.messages import complain, say
+from casbridge.cli.several_inputs import runs_for
+from casbridge.cli.usage import expression_hint, looks_like_expression
 from casbridge.errors import CasbridgeError, InputError
-from casbridge.notices import INFO, showing
+from casbridge.notices import DEBUG, showing
 
-# Each is a module here with `configure(parser)` and `run(arguments) -> int`. Only the one that
-# is called is imported, because start-up time counts.
-COMMANDS = {
-    "apart": "decompose rational functions into partial fractions",
-    "check": "say whether two files are equal in value",
-    "codegen": "write a numerical evaluator in C or Python",
-    "export": "write files for FORM, or a folder of Singular jobs for a cluster",
-    "collect": "read and verify the results of exported Singular jobs",
-    "reconstruct": "find a rational function from its values",
-    "reduce": "reduce Feynman integrals to master integrals, from Kira's job files",
-    "engines": "list the engines that were found, with their versions",
-}
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see `{self.prog} --help`)")
-
-
-def _parse(words: list[str]) -> argparse.Namespace:
-    parser = _Parser(
-        prog="casbridge",
-        description="Fast, verified partial fractions of large rational functions.",
-        epilog="exit status: 0 done, 1 the computation or a check failed, 2 bad input or usage",
-    )
-    parser.add_argument("--version", action="version", version=f"casbridge {casbridge.__version__}")
-    commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(
-            name,
-            help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}.",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
-        if words[:1] == [name]:
-            module = import_module(f"casbridge.cli.{name}")
-            module.configure(command)
-            command.set_defaults(run=module.run)
-    return parser.parse_args(_with_expressions_attached(words))
-
-
-def _with_expressions_attached(words: list[str]) -> list[str]:
-    """argparse would take an expression with a leading minus for an option."""
-    attached: list[str] = []
-    for word in words:
-        if attached and attached[-1] in ("-e", "--expression", "--eliminate") and word[:1] == "-":
-            attached[-1] += f"={word}"
-        else:
-            attached.append(word)
-    return attached
+_FAILURES = (CasbridgeError, OSError, MemoryError, RecursionError)
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status."""
+    """Run a command and return its exit status: with several inputs, the highest."""
+    words = list(sys.argv[1:] if words is None else words)
     try:
-        arguments = _parse(list(sys.argv[1:] if words is None else words))
-        with showing(INFO):
-            status = int(arguments.run(arguments))
+        arguments = build_parser(words).parse(words)
+        with showing(arguments.level):
+            return max(_run_once(each) for each in runs_for(arguments))
+    except BrokenPipeError:
+        return 128 + signal.SIGPIPE
+    except _FAILURES as error:
+        return _reported(error)
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return 128 + signal.SIGINT
+
+
+def _run_once(arguments: Namespace) -> int:
+    try:
+        if arguments.more_files:
+            say(f"{arguments.file} -> {arguments.output}")
+        status = int(arguments.run(arguments))
         sys.stdout.flush()
         return status
     except BrokenPipeError:
-        return 128 + signal.SIGPIPE
-    except (CasbridgeError, OSError) as error:
-        print(f"casbridge: error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except MemoryError:
-        print("casbridge: error: out of memory", file=sys.stderr)
-        return 1
-    except RecursionError:
-        print("casbridge: error: the input is nested too deeply", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("casbridge: interrupted", file=sys.stderr)
-        return 128 + signal.SIGINT
+        raise
+    except _FAILURES as error:
+        if arguments.level == DEBUG:
+            import traceback
+
+            traceback.print_exc()
+        file = getattr(arguments, "file", None) if hasattr(arguments, "expression") else None
+        is_mistaken = file and str(error).startswith(file) and looks_like_expression(file)
+        return _reported(error, expression_hint(arguments.file) if is_mistaken else "")
+
+
+def _reported(error: Exception, advice: str = "") -> int:
+    if isinstance(error, MemoryError):
+        error = CasbridgeError("out of memory")
+    elif isinstance(error, RecursionError):
+        error = InputError("the input is nested too deeply")
+    complain(f"error: {error}{advice}")
+    return 2 if isinstance(error, InputError) else 1
 
 
 def _stand_in_for_closed_streams() -> None:
@@ -119,6 +91,10 @@ def _let_a_second_interrupt_kill() -> None:
 
 def run() -> NoReturn:
     """The console script. A request to terminate unwinds the stack, so that clean-up runs."""
+    if "_ARGCOMPLETE" in os.environ:
+        from casbridge.cli.completion import complete
+
+        complete()
     for request in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(request) is not signal.SIG_IGN:
             signal.signal(request, lambda number, _: sys.exit(128 + number))

@@ -1,8 +1,8 @@
 """The arguments that say how a decomposed table is written, and the lines that sum it up."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 
+from casbridge.cli.messages import complain, say
 from casbridge.formats.writing import OUTPUT_FORMATS
 from casbridge.workflows.tables.report import Summary
 from casbridge.workflows.tables.run import TableSettings
@@ -38,9 +38,9 @@ def output_settings(arguments: Namespace) -> TableSettings:
 def conclude(summary: Summary, verified: bool, seconds: float, from_file: bool = True) -> int:
     """Name the entries that failed, sum up, and return the exit status."""
     for failure in summary.failures:
-        print(f"casbridge: kept as it was: {failure}", file=sys.stderr)
+        complain(f"kept as it was: {failure}")
     line = summary.line(verified, seconds)
     if from_file and summary.characters_out > summary.characters_in:
-        line += "; it grew, and --keep-smaller would keep the shorter form of each entry"
-    print(f"casbridge: {line}", file=sys.stderr)
+        line += "; it grew: `casbridge shrink` would make it smaller"
+    say(line)
     return 1 if summary.failures else 0

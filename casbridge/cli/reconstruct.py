@@ -15,6 +15,8 @@ from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring, sorted_ring
 from casbridge.api.reconstruction import METHODS, find_functions, read_variables
 from casbridge.cli.input_arguments import add_reading_options, read_input
+from casbridge.cli.messages import say
+from casbridge.cli.worker_arguments import add_jobs_option
 from casbridge.errors import InputError
 from casbridge.formats.dialects.lists import read_polynomial_list
 from casbridge.formats.documents.files import atomic_output, read_text
@@ -72,7 +74,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="keep the probes here, and reuse them (default: OUT.probes, until the run succeeds)",
     )
-    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
+    add_jobs_option(parser)
     parser.add_argument("--seed", type=int, default=0, help="chooses the points (default: 0)")
 
 
@@ -106,7 +108,7 @@ def run(arguments: Namespace) -> int:
         "checked",
         f"{overhead:.2f} s outside the black box",
     ]
-    print(f"casbridge: {', '.join(facts)}", file=sys.stderr)
+    say(", ".join(facts))
     return 0
 
 

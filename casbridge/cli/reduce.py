@@ -5,6 +5,8 @@ from argparse import ArgumentParser, Namespace
 from time import perf_counter
 
 from casbridge.api.ibp import reduce_integrals
+from casbridge.cli.messages import say
+from casbridge.cli.worker_arguments import add_jobs_option
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -25,7 +27,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--all-seeds", action="store_true", help="also use the seeds that seem to add nothing"
     )
-    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
+    add_jobs_option(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -41,9 +43,9 @@ def run(arguments: Namespace) -> int:
         print(master)
     sys.stdout.flush()
     for path in reduction.files:
-        print(f"casbridge: wrote {path}", file=sys.stderr)
+        say(f"wrote {path}")
     facts = [f"targets: {len(reduction.targets):,}", f"masters: {len(reduction.masters):,}"]
     if reduction.unreduced:
         facts.append(f"unreduced: {len(reduction.unreduced):,}")
-    print(f"casbridge: {', '.join(facts)}, {perf_counter() - started:.2f} s", file=sys.stderr)
+    say(f"{', '.join(facts)}, {perf_counter() - started:.2f} s")
     return 0

@@ -3,7 +3,8 @@ import inspect
 import pytest
 
 import casbridge
-from casbridge.cli.main import COMMANDS, main
+from casbridge.cli.commands import COMMANDS
+from casbridge.cli.main import main
 
 
 @pytest.mark.parametrize("name", casbridge.__all__)

@@ -61,7 +61,6 @@ def test_c107(cli):
         ("", [], "in.m: the input is empty"),
         (None, [], "in.m: No such file"),
         ("x", ["--engine", "maple"], "unknown engine 'maple'"),
-        ("x", ["-o", "new-folder/"], "it is a folder"),
         ("x", ["--frobnicate"], "unrecognized arguments"),
         ("x", ["-o", "/no/such/folder/out.m"], "cannot write"),
     ],
