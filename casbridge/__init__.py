@@ -1,14 +1,18 @@
 """Fast, verified partial fractions of large multivariate rational functions.
 
+>>> import casbridge
+>>> result = casbridge.apart("(2*y-x)/(y*(x+y)*(y-x))")
+>>> print(result)
+-1/(2*(x-y)*y) + 3/(2*y*(x+y))
+>>> result.evaluate(x=3, y=1)
+Fraction(1, 8)
+
 The names in `__all__` are the public interface. Subpackages are internal and may change.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from casbridge.api.apart import abbreviate_denominators, apart
-from casbridge.api.decomposition import Decomposition, Term
-from casbridge.api.denominator_set import DenominatorSet
 from casbridge.errors import (
     CasbridgeError,
     EngineError,
@@ -18,6 +22,10 @@ from casbridge.errors import (
 )
 
 if TYPE_CHECKING:
+    from casbridge.api.apart import abbreviate_denominators, apart
+    from casbridge.api.decomposition import Decomposition, Term
+    from casbridge.api.denominator_set import DenominatorSet
+    from casbridge.api.formula import Formula
     from casbridge.api.ibp import Reduction, reduce_integrals
     from casbridge.api.leinartas import leinartas_violations
     from casbridge.api.reconstruction import (
@@ -26,6 +34,7 @@ if TYPE_CHECKING:
         guess_denominator,
         reconstruct,
     )
+    from casbridge.api.single_fraction import SingleFraction
 
 __version__ = "0.1.0"
 
@@ -34,10 +43,12 @@ __all__ = [
     "Decomposition",
     "DenominatorSet",
     "EngineError",
+    "Formula",
     "InputError",
     "Reconstruction",
     "ReconstructionError",
     "Reduction",
+    "SingleFraction",
     "Term",
     "TimeLimitError",
     "VerificationError",
@@ -49,22 +60,26 @@ __all__ = [
     "reduce_integrals",
 ]
 
-# Imported on first use, because start-up time counts.
-_MODULE_OF = {
-    "Reconstruction": "reconstruction",
-    "ReconstructionError": "reconstruction",
-    "Reduction": "ibp",
-    "guess_denominator": "reconstruction",
-    "leinartas_violations": "leinartas",
-    "reconstruct": "reconstruction",
-    "reduce_integrals": "ibp",
+# The modules of casbridge.api. Each is imported on first use, because start-up time counts.
+_NAMES_IN = {
+    "apart": ["abbreviate_denominators", "apart"],
+    "decomposition": ["Decomposition", "Term"],
+    "denominator_set": ["DenominatorSet"],
+    "formula": ["Formula"],
+    "ibp": ["Reduction", "reduce_integrals"],
+    "leinartas": ["leinartas_violations"],
+    "reconstruction": ["Reconstruction", "ReconstructionError", "guess_denominator", "reconstruct"],
+    "single_fraction": ["SingleFraction"],
 }
 
+if not TYPE_CHECKING:  # Else type checkers would accept any name.
 
-def __getattr__(name: str) -> object:
-    if name not in _MODULE_OF:
+    def __getattr__(name: str) -> object:
+        for module, names in _NAMES_IN.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"casbridge.api.{module}"), name)
+                return globals()[name]
         raise AttributeError(f"module 'casbridge' has no attribute {name!r}")
-    return getattr(import_module(f"casbridge.api.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:

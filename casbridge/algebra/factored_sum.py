@@ -50,6 +50,11 @@ class FactoredSum:
         self._powers: set[tuple[Factor, int]] | None = None
         self._fraction_count = 0
 
+    def __getstate__(self) -> dict[str, object]:
+        """A closure cannot be pickled, so the terms go in its place."""
+        terms = list(self)
+        return vars(self) | {"_generate": terms.__iter__, "_held": terms}
+
     def __iter__(self) -> Iterator[Bracketed]:
         if self._held is not None:
             yield from self._held

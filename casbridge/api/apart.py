@@ -1,47 +1,80 @@
 """Partial fractions of one expression or of nested lists."""
 
-from collections.abc import Callable, Iterable, Sequence
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 from casbridge.algebra.expression import Expression, Polynomial
 from casbridge.algebra.expression_text import unknown_names
-from casbridge.algebra.factor import Factor
 from casbridge.api.decomposition import decomposition
 from casbridge.api.denominator_set import DenominatorSet
 from casbridge.decompose.multivariate.groebner import over_shared_factors
-from casbridge.decompose.options import NO_ORDERING_IN_ONE_VARIABLE, Options
+from casbridge.decompose.options import Options
 from casbridge.decompose.plan import DecompositionPlan
 from casbridge.engines.base import EngineSettings
 from casbridge.errors import InputError
-from casbridge.formats.parsing.calls import mentions
 from casbridge.formats.printing.fraction_text import sum_text
-from casbridge.notices import notify
 from casbridge.workflows.denominator_lists import (
-    default_names,
     factors_in,
     read_factors,
-    shared_ordering,
 )
 from casbridge.workflows.inputs import Reader, flattened, map_nested
+from casbridge.workflows.planning import plan_denominators
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+    from typing import Unpack
+
+    from casbridge.api.decomposition import Decomposition
+    from casbridge.api.types import (
+        ApartOptions,
+        Coefficients,
+        Engine,
+        ExpressionLike,
+        Expressions,
+        Method,
+        Runner,
+        Variables,
+    )
 
 
+@overload
+def apart(  # type: ignore[overload-overlap]  # A str is a sequence too.
+    expression: ExpressionLike, var: Variables | None = None, **options: Unpack[ApartOptions]
+) -> Decomposition: ...
+@overload
+def apart(  # type: ignore[overload-overlap]
+    expression: Sequence[ExpressionLike],
+    var: Variables | None = None,
+    **options: Unpack[ApartOptions],
+) -> list[Decomposition]: ...
+@overload
 def apart(
-    expression: Any,
+    expression: Sequence[Sequence[ExpressionLike]],
+    var: Variables | None = None,
+    **options: Unpack[ApartOptions],
+) -> list[list[Decomposition]]: ...
+@overload
+def apart(
+    expression: Expressions, var: Variables | None = None, **options: Unpack[ApartOptions]
+) -> Any: ...
+def apart(
+    expression: Expressions,
+    var: Variables | None = None,
     *,
-    method: str = "groebner",
-    var: Any = None,
+    method: Method = "groebner",
     keep_nonlinear: bool = False,
     expand: bool = False,
     gaussian: bool = False,
-    coefficients: str | Callable[[Any], Any] = "gather",
-    denominators: Any = None,
+    coefficients: Coefficients | Callable[[Any], Any] = "gather",
+    denominators: DenominatorSet | Expressions | None = None,
     shared: bool = False,
-    eliminate: Any = (),
-    blocks: Any = None,
-    engine: str = "auto",
-    runner: str = "local",
+    eliminate: Expressions = (),
+    blocks: Expressions | None = None,
+    engine: Engine = "auto",
+    runner: Runner = "local",
     timeout: float | None = None,
     cache: bool = True,
     verify: bool = True,
@@ -55,11 +88,11 @@ def apart(
     them by itself, with a note.
 
     Args:
-        expression: text in plain, Mathematica or FORM syntax, a sympy expression, or nested
-            lists of them. Calls such as `Log[x]` are unknowns that ride along.
+        expression: text, a sympy expression, another result, nested lists of them, or the
+            `Path` of a file. Calls such as `Log[x]` are treated as independent symbols.
+        var: decompose in this variable alone, as sympy's `apart` does. The method is that of
+            Chargeishvili, Fekésházy, Somogyi and Van Thurenhout, "LinApart".
         method: "groebner", or "leinartas" for terms that pass `leinartas_violations`.
-        var: decompose in this one variable instead, as Chargeishvili, Fekésházy, Somogyi and Van
-            Thurenhout do in "LinApart". Coefficients stay products of root differences.
         keep_nonlinear: leave untouched the denominators that are nonlinear (with `var`: in it).
         expand: with `var`, give one fraction with an expanded numerator for each pole and power.
         gaussian: with `var`, factor the denominators over the Gaussian integers.
@@ -68,7 +101,8 @@ def apart(
             that takes a sympy expression.
         denominators: a `DenominatorSet`, or polynomials, to use for all expressions.
         shared: use one set, of all the denominators that occur, for all expressions.
-        eliminate, blocks: as for `DenominatorSet`.
+        eliminate: denominators known to be spurious, as for `DenominatorSet`.
+        blocks: the ordering, as for `DenominatorSet`.
         engine: "auto", or a name that `casbridge engines` lists.
         runner: "local", or "container" to run Singular or FORM in one.
         timeout: seconds for each expression. One call into FLINT, such as factoring a huge
@@ -77,11 +111,12 @@ def apart(
         verify: check each result at random points modulo large primes.
 
     Returns:
-        A `Decomposition`, or nested lists of them for nested lists.
+        A `Decomposition`, or nested lists of them for nested lists and matrices.
+            `sympy.Matrix(result)` makes a matrix of those.
 
     >>> print(apart("(2y-x)/(y(x+y)(y-x))"))
     -1/(2*(x-y)*y) + 3/(2*y*(x+y))
-    >>> print(apart("x/((x+a)*(x+b))", var="x"))
+    >>> print(apart("x/((x+a)*(x+b))", "x"))
     a/((a-b)*(a+x)) - b/((a-b)*(b+x))
     """
     reader = Reader()
@@ -127,37 +162,16 @@ def _merged(given: Options, of_set: Options) -> Options:
     return replace(of_set, **changes)
 
 
-def plan_denominators(
-    options: Options,
-    reader: Reader,
-    expressions: Callable[[], Iterable[Expression]],
-    listed: Sequence[Factor] | None,
-    shared: bool,
-    eliminate: Any,
-    blocks: Any,
-) -> DecompositionPlan:
-    """Settle which denominators and which ordering the expressions are decomposed over."""
-    spurious = read_factors(eliminate, reader)
-    if options.variable is not None:
-        if listed is not None or shared or spurious or blocks is not None:
-            raise InputError(NO_ORDERING_IN_ONE_VARIABLE)
-        variable = options.variable
-        names_used = (name for each in expressions() for name in unknown_names(each))
-        if not any(name == variable or mentions(name, variable) for name in names_used):
-            notify(f"{variable} is not a variable of the input; nothing is decomposed")
-    if listed is None and shared:
-        listed = factors_in(expressions())
-    elif listed is None and blocks is not None:
-        listed = read_factors(blocks, reader)
-    if listed is None:
-        return DecompositionPlan(replace(options, eliminate=tuple(spurious)), reader.originals, {})
-    names = default_names(listed)
-    ordering = shared_ordering(names, spurious, blocks, reader)
-    return DecompositionPlan(replace(options, shared=ordering), reader.originals, names)
-
-
+@overload
 def abbreviate_denominators(
-    expression: Any, denominators: Any = None
+    expression: ExpressionLike, denominators: DenominatorSet | Expressions | None = None
+) -> tuple[str, DenominatorSet]: ...
+@overload
+def abbreviate_denominators(
+    expression: Expressions, denominators: DenominatorSet | Expressions | None = None
+) -> tuple[Any, DenominatorSet]: ...
+def abbreviate_denominators(
+    expression: Expressions, denominators: DenominatorSet | Expressions | None = None
 ) -> tuple[Any, DenominatorSet]:
     """Cancel, factor, and write the expression as a polynomial in inverse denominators.
 
@@ -169,11 +183,12 @@ def abbreviate_denominators(
     """
     reader = Reader()
     nested = reader.nested(expression)
-    if denominators is None:
-        denominators = [Polynomial(f.ring, f.polynomial) for f in factors_in(flattened(nested))]
     if not isinstance(denominators, DenominatorSet):
+        listed: Any = denominators
+        if listed is None:
+            listed = [Polynomial(f.ring, f.polynomial) for f in factors_in(flattened(nested))]
         taken = set().union(*map(unknown_names, flattened(nested)))
-        denominators = DenominatorSet(denominators)._avoiding(taken, reader.originals)
+        denominators = DenominatorSet(listed)._avoiding(taken, reader.originals)
     names, ordering = denominators._names, denominators._ordering
 
     def abbreviated(each: Expression) -> str:

@@ -1,7 +1,9 @@
 """A set of denominators with its ordering and basis, for use on many expressions."""
 
+from __future__ import annotations
+
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 from casbridge.algebra.expression import Polynomial, integer_power
 from casbridge.api.decomposition import decomposition
@@ -12,6 +14,12 @@ from casbridge.engines.base import EngineSettings
 from casbridge.formats.printing.fraction_text import inverse_text, sum_text
 from casbridge.workflows.denominator_lists import default_names, read_factors, shared_ordering
 from casbridge.workflows.inputs import Reader, map_nested
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from casbridge.api.decomposition import Decomposition
+    from casbridge.api.types import Engine, ExpressionLike, Expressions, Runner
 
 
 class DenominatorSet:
@@ -28,7 +36,8 @@ class DenominatorSet:
             be written without them.
         blocks: the ordering outright, greatest block first, by polynomial or by name. A last
             block may order the variables. The default is Algorithm 3 of the paper.
-        engine, runner, timeout, cache, verify: as for `apart`.
+
+    `engine`, `runner`, `timeout`, `cache` and `verify` are as for `apart`.
 
     >>> denominators = DenominatorSet(["x-y", "y", "x+y"])
     >>> denominators.order
@@ -39,12 +48,12 @@ class DenominatorSet:
 
     def __init__(
         self,
-        denominators: Any,
+        denominators: Expressions,
         *,
-        eliminate: Any = (),
-        blocks: Any = None,
-        engine: str = "auto",
-        runner: str = "local",
+        eliminate: Expressions = (),
+        blocks: Expressions | None = None,
+        engine: Engine = "auto",
+        runner: Runner = "local",
         timeout: float | None = None,
         cache: bool = True,
         verify: bool = True,
@@ -78,7 +87,13 @@ class DenominatorSet:
         basis = groebner_basis(self._ordering, self._plan.options)
         return [sum_text(element, names=self._names) for element in basis.elements]
 
-    def reduce(self, expression: Any) -> Any:
+    @overload
+    def reduce(self, expression: ExpressionLike) -> Decomposition: ...  # type: ignore[overload-overlap]
+    @overload
+    def reduce(self, expression: Sequence[ExpressionLike]) -> list[Decomposition]: ...
+    @overload
+    def reduce(self, expression: Expressions) -> Any: ...
+    def reduce(self, expression: Expressions) -> Any:
         """The `Decomposition` of an expression, or nested lists of them for nested lists.
 
         Denominators may be written out or go by the names in `definitions`.
@@ -93,7 +108,7 @@ class DenominatorSet:
         plan = self._plan._replace(originals={**self._plan.originals, **reader.originals})
         return map_nested(partial(decomposition, plan), nested)
 
-    def _avoiding(self, taken: set[str], originals: dict[str, Any]) -> "DenominatorSet":
+    def _avoiding(self, taken: set[str], originals: dict[str, Any]) -> DenominatorSet:
         """Rename the inverses of a new set, for an input that has these unknowns."""
         self._names = default_names(list(self._names), taken)
         self._plan = DecompositionPlan(

@@ -1,7 +1,9 @@
 """Checking any decomposition against Leinartas' conditions."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from casbridge.algebra.expression import Expression, Sum
 from casbridge.algebra.together import together
@@ -10,9 +12,12 @@ from casbridge.errors import InputError
 from casbridge.formats.printing.fraction_text import fraction_text
 from casbridge.workflows.inputs import Reader, flattened
 
+if TYPE_CHECKING:
+    from casbridge.api.types import Expressions, Variables
+
 
 def leinartas_violations(
-    decomposition: Any, *, variables: Any = (), keep_nonlinear: bool = False
+    decomposition: Expressions, *, variables: Variables = (), keep_nonlinear: bool = False
 ) -> list[str]:
     """One line for each condition that a term breaks; an empty list if there are none.
 
@@ -34,8 +39,9 @@ def leinartas_violations(
     []
     """
     reader = Reader()
-    is_one = isinstance(variables, str) or not isinstance(variables, Iterable)
-    order = [reader.variable(name) for name in ([variables] if is_one else variables)]
+    is_several = isinstance(variables, Iterable) and not isinstance(variables, str)
+    listed: Any = variables if is_several else [variables]
+    order = [reader.variable(name) for name in listed]
     if len(set(order)) < len(order):
         raise InputError("a variable stands twice")
     violations = []

@@ -1,20 +1,24 @@
 """The results of a reconstruction."""
 
-from collections.abc import Mapping
-from fractions import Fraction
-from typing import Any, Self
+from __future__ import annotations
 
-from casbridge.algebra.expression import Expression
+from typing import TYPE_CHECKING, Self, TypeVar
+
 from casbridge.api.decomposition import Decomposition
-from casbridge.reconstruction.probing.probes import Prober
+from casbridge.api.single_fraction import SingleFraction
+
+if TYPE_CHECKING:
+    from casbridge.reconstruction.probing.probes import Prober
+
+Item = TypeVar("Item")
 
 
 class Reconstruction:
     """What `reconstruct` returns. `str()` is the function's text.
 
-    The method finite-field gives one fraction, with `numerator`, `denominator`, `evaluate` and
-    `to_sympy`. The method padic gives a `Decomposition`. For a black box that returns a list,
-    the result is a list of these, and it and its items all have the counts of the whole run.
+    The method finite-field gives a `SingleFraction`, and the method padic a `Decomposition`. For
+    a black box that returns a list, the result is a list of these, and it and its items all have
+    the counts of the whole run. `==` compares values, and not counts.
 
     Attributes:
         probes: the number of calls of the black box, of whatever kind and for whatever purpose.
@@ -37,45 +41,18 @@ class ReconstructedDecomposition(Decomposition, Reconstruction):
     """The result of the method padic."""
 
 
-class ReconstructedList(list[Reconstruction], Reconstruction):
+class ReconstructedList(list[Item], Reconstruction):
     """The results for a black box that returns a list."""
 
     def __str__(self) -> str:
         return "{" + ", ".join(map(str, self)) + "}"
 
 
-class ReconstructedFraction(Reconstruction):
-    """The result of the method finite-field: one fraction in lowest terms."""
-
-    def __init__(self, single_term: Decomposition) -> None:
-        self._term = single_term
-
-    @property
-    def numerator(self) -> str:
-        """A polynomial with rational coefficients."""
-        return next((term.numerator for term in self._term.terms), "0")
-
-    @property
-    def denominator(self) -> tuple[tuple[str, int], ...]:
-        """Each irreducible factor, with its power."""
-        return next((term.denominator for term in self._term.terms), ())
-
-    def evaluate(self, point: Mapping[Any, Any] | None = None, /, **values: Any) -> Fraction:
-        """The exact value where the variables take rational values: `evaluate(x=1, y="1/3")`."""
-        return self._term.evaluate(point, **values)
-
-    def to_sympy(self) -> Any:
-        """A sympy expression, in the symbols that were given as variables."""
-        return self._term.to_sympy()
-
-    def __str__(self) -> str:
-        return str(self._term)
+class ReconstructedFraction(SingleFraction, Reconstruction):
+    """The result of the method finite-field."""
 
     def __repr__(self) -> str:
-        return f"Reconstruction({str(self)!r})"
-
-    def _as_expression(self, originals: dict[str, Any]) -> Expression:
-        return self._term._as_expression(originals)
+        return self._repr_as("Reconstruction")
 
 
 class DenominatorGuess(dict[str, int]):

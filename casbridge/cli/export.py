@@ -4,7 +4,6 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from dataclasses import replace
 from shlex import quote
 
-from casbridge.api.apart import plan_denominators
 from casbridge.cli.basis_argument import add_basis_option, with_basis
 from casbridge.cli.engine_arguments import add_basis_algorithm, add_engine_options, engine_options
 from casbridge.cli.input_arguments import add_input
@@ -29,6 +28,7 @@ from casbridge.workflows.exports.export import (
 )
 from casbridge.workflows.exports.manifest import Manifest
 from casbridge.workflows.inputs import Reader
+from casbridge.workflows.planning import plan_denominators
 
 _TARGETS = {
     "form": (

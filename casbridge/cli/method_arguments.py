@@ -3,7 +3,6 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from casbridge.api.apart import plan_denominators
 from casbridge.decompose.options import COEFFICIENT_FORMS, METHODS, Options
 from casbridge.decompose.plan import DecompositionPlan
 from casbridge.errors import InputError
@@ -14,6 +13,7 @@ from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 from casbridge.workflows.denominator_lists import listed_factors
 from casbridge.workflows.inputs import Reader
+from casbridge.workflows.planning import plan_denominators
 from casbridge.workflows.tables.shared_factors import factors_in_entries
 
 

@@ -13,7 +13,6 @@ from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring, sorted_ring
-from casbridge.api.reconstruction import METHODS, find_functions, read_variables
 from casbridge.cli.input_arguments import add_reading_options, read_input
 from casbridge.cli.messages import say
 from casbridge.cli.worker_arguments import add_jobs_option
@@ -28,6 +27,7 @@ from casbridge.reconstruction.probing.probes import Prober
 from casbridge.reconstruction.probing.program_box import ProgramBox
 from casbridge.workflows.denominator_lists import listed_factors
 from casbridge.workflows.inputs import Reader
+from casbridge.workflows.reconstructing import METHODS, find_functions, read_variables
 from casbridge.workflows.tables.masters import entry_parts, joined_chunks
 
 

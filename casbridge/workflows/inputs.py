@@ -1,5 +1,8 @@
 """Arguments of the Python interface: text, numbers, sympy objects, and nested lists of them."""
 
+import os
+import sys
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
@@ -13,6 +16,7 @@ from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.errors import InputError
 from casbridge.formats.dialects.lists import read_lists
 from casbridge.formats.parsing.parser import parse
+from casbridge.formats.reading import open_document
 
 
 class Reader:
@@ -24,11 +28,14 @@ class Reader:
 
     def nested(self, value: Any) -> Any:
         """An expression, or nested Python lists of expressions."""
+        if isinstance(value, str):
+            _warn_if_file_name(value)
         return map_nested(self._read, value)
 
     def _read(self, value: Any) -> Any:
-        if isinstance(value, str):
-            return read_lists(value).nested(
+        if isinstance(value, str | os.PathLike):
+            is_text = isinstance(value, str)
+            return (read_lists if is_text else open_document)(os.fspath(value)).nested(
                 lambda entry: (
                     parse(entry.text, entry.syntax, entry.place, self.definitions)
                     if self.definitions and not entry.definitions
@@ -58,23 +65,35 @@ class Reader:
 
     def variable(self, value: Any) -> str:
         """The name of an unknown, given as text or as a sympy symbol."""
-        expression = self.single(value)
+        expression = self._read(value)
         if not isinstance(expression, Symbol) or expression.name in IMAGINARY_UNIT_NAMES:
             raise InputError(f"expected the name of a variable but found {value!r}")
         return expression.name
 
     def unknown(self, value: Any) -> str:
         """As `variable`, but a symbolic power will do too."""
-        expression = self.single(value)
+        expression = self._read(value)
         if isinstance(expression, SymbolicPower):
             return unknown_name(expression)
         return self.variable(value)
 
     def number(self, value: Any) -> fmpq:
-        expression = self.single(value)
+        expression = self._read(value)
         if not isinstance(expression, Number):
             raise InputError(f"expected a rational number but found {value!r}")
         return expression.value
+
+
+def _warn_if_file_name(text: str) -> None:
+    if len(text) < 4096 and os.path.isfile(text):
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("casbridge."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(
+            f"{text!r} is read as an expression, but it also names a file; to read the file, use"
+            f" casbridge.read({text!r}) or pathlib.Path({text!r})",
+            stacklevel=level,
+        )
 
 
 def _rational(value: int | float | Fraction) -> fmpq:

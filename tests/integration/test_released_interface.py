@@ -45,7 +45,7 @@ def test_parameters_keep_their_names_places_and_defaults(key):
             assert now[position][:2] == [name, kind]
             assert default in (None, now[position][2])
         else:
-            assert parameter in now
+            assert parameter in now or [name, "POSITIONAL_OR_KEYWORD", default] in now
     released = {name for name, _, _ in INTERFACE[key]}
     required = {name for name, kind, default in now if default is None and "VAR" not in kind}
     assert required <= released

@@ -1,0 +1,63 @@
+"""The types of the public functions' arguments. Only type checkers import this module."""
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from os import PathLike
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar
+
+from casbridge.api.denominator_set import DenominatorSet
+from casbridge.api.formula import Formula
+
+
+class SympyExpression(Protocol):
+    def as_numer_denom(self) -> Any: ...
+
+
+class Array(Protocol):
+    """A sympy matrix or a NumPy array."""
+
+    def tolist(self) -> Any: ...
+
+
+FilePath: TypeAlias = str | PathLike[str]
+Variable: TypeAlias = str | SympyExpression
+Variables: TypeAlias = Variable | Sequence[Variable]
+ExpressionLike: TypeAlias = str | int | float | Fraction | Formula | SympyExpression
+Expressions: TypeAlias = ExpressionLike | Array | PathLike[str] | Sequence["Expressions"]
+Candidates: TypeAlias = Expressions | Iterable[ExpressionLike]
+
+Number: TypeAlias = int | Fraction
+Answer = TypeVar("Answer")
+BlackBox: TypeAlias = Callable[[Any, Any], Answer]
+"""Called with a tuple of ints, and with a prime or None. Many boxes take only one of the two."""
+
+Method: TypeAlias = Literal["groebner", "leinartas"]
+Engine: TypeAlias = Literal["auto", "flint", "singular", "form", "sympy"]
+Runner: TypeAlias = Literal["local", "container"]
+Coefficients: TypeAlias = Literal["gather", "factor"]
+ReconstructionMethod: TypeAlias = Literal["finite-field", "padic"]
+
+
+class ApartOptions(TypedDict, total=False):
+    method: Method
+    keep_nonlinear: bool
+    expand: bool
+    gaussian: bool
+    coefficients: Coefficients | Callable[[Any], Any]
+    denominators: DenominatorSet | Expressions | None
+    shared: bool
+    eliminate: Expressions
+    blocks: Expressions | None
+    engine: Engine
+    runner: Runner
+    timeout: float | None
+    cache: bool
+    verify: bool
+
+
+class ProbingOptions(TypedDict, total=False):
+    max_probes: int | None
+    store: FilePath | None
+    jobs: int | None
+    seed: int
+    timeout: float | None
