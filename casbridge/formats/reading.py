@@ -1,9 +1,11 @@
 """From a file or a text to a document, whatever its format."""
 
+import os
 from collections.abc import Iterable
 
 from casbridge.errors import InputError
 from casbridge.formats.dialects.lists import list_pieces
+from casbridge.formats.documents.definitions import Scope
 from casbridge.formats.documents.document import (
     Document,
     Entry,
@@ -21,24 +23,48 @@ _LARGEST_KEPT_IN_MEMORY = 1 << 20
 
 
 def open_document(
-    path: str, syntax: Syntax | str | None = None, polyratfun: str | None = None
+    path: str,
+    syntax: Syntax | str | None = None,
+    polyratfun: str | None = None,
+    rules: str | None = None,
 ) -> Document:
     """The file at `path`, or standard input for `-`. See `read_document`."""
-    return read_document(FileSource(path), syntax, polyratfun)
+    return read_document(FileSource(path), syntax, polyratfun, rules)
 
 
 def text_document(
-    text: str, syntax: Syntax | str | None = None, polyratfun: str | None = None
+    text: str,
+    syntax: Syntax | str | None = None,
+    polyratfun: str | None = None,
+    rules: str | None = None,
 ) -> Document:
-    return read_document(StringSource(text, "<expression>"), syntax, polyratfun)
+    return read_document(StringSource(text, "<expression>"), syntax, polyratfun, rules)
 
 
 def read_document(
-    source: TextSource, syntax: Syntax | str | None = None, polyratfun: str | None = None
+    source: TextSource,
+    syntax: Syntax | str | None = None,
+    polyratfun: str | None = None,
+    rules: str | None = None,
 ) -> Document:
-    """`syntax` overrides the detected dialect. `polyratfun` names FORM's PolyRatFun."""
+    """`syntax` overrides the detected dialect. `polyratfun` names FORM's PolyRatFun.
+
+    `rules` is the path of a file with definitions, in place of the one that the input names.
+    """
     survey = surveyed(source, syntax, polyratfun)
+    if rules or "definitions" in survey.head[:20]:
+        from casbridge.formats.dialects.rule_files import WithoutNote, named_rules_path
+
+        named = named_rules_path(source, survey.head)
+        if named and not rules and not os.path.exists(named):
+            raise InputError(
+                f"{source.name} needs its definitions, but {named} is missing;"
+                " name the file with --with-definitions"
+            )
+        source, rules = WithoutNote(source), rules or named
     format, syntax, pieces = _reader(source, survey)
+    if rules:
+        pieces = _with_rules(pieces, rules, syntax)
     if polyratfun:
         pieces = _with_polyratfun(pieces, polyratfun)
     if syntax is Syntax.FORM and not survey.has_den:
@@ -48,6 +74,19 @@ def read_document(
     if not any(isinstance(piece, Entry | ListStart | SumStart) for piece in pieces):
         raise InputError(f"{source.name}: the input holds no expression")
     return Document(syntax, pieces, survey.size, format, source.name)
+
+
+def _with_rules(pieces: Iterable[Piece], path: str, syntax: Syntax) -> Replay:
+    from casbridge.formats.dialects.rule_files import read_rules
+
+    scope = Scope(read_rules(path, syntax))
+
+    def defined(piece: Piece) -> Piece:
+        if not isinstance(piece, Entry):
+            return piece
+        return piece._replace(text=piece.standalone_text()).within(scope)
+
+    return Replay(lambda: map(defined, pieces))
 
 
 def _with_polyratfun(pieces: Iterable[Piece], name: str) -> Replay:

@@ -3,40 +3,32 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from importlib import import_module
-from itertools import islice
 from typing import TextIO
 
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.errors import InputError
-from casbridge.formats.documents.document import (
-    CallStart,
-    DefinitionsPlace,
-    Document,
-    Entry,
-    Format,
-    Label,
-    LineBreak,
-    ListStart,
-    Unread,
-)
+from casbridge.formats.dialects import definition_styles as styles
+from casbridge.formats.dialects.own_layout import ONE_LINE_EACH, is_form_fragment, own_chunks
+from casbridge.formats.dialects.table import WRITERS, load
+from casbridge.formats.documents.document import CallStart, Document, Format, Label, Replay, Unread
 from casbridge.formats.documents.files import atomic_output
-from casbridge.formats.documents.rewrite import Rewrite, without_leading_sign
+from casbridge.formats.documents.naming import NamingStyle, enclosed
+from casbridge.formats.documents.nesting import with_rules_in_list
+from casbridge.formats.documents.outline import Outline
+from casbridge.formats.documents.rewrite import Rewrite
 from casbridge.formats.parsing.source import Syntax
-from casbridge.formats.printing.fraction_text import Abbreviations, definitions_text
+from casbridge.formats.printing.fraction_text import Abbreviations
 
-# The module that has each format's NAME_chunks, which is imported when it is used.
-_CONVERSIONS = {
-    "mathematica": "to_mathematica",
-    "form": "to_form",
-    "pfd": "pfd",
-    "json": "json_table",
-    "latex": "latex",
-}
 _ONLY_FROM_ITSELF = {"fire": "FIRE", "reduze": "Reduze"}
-_ONE_LINE_EACH = {Format.FIRE: "FIRE", Format.REDUZE: "Reduze", Format.MATRIX_MARKET: "Fuchsia"}
-OUTPUT_FORMATS: tuple[str, ...] = (*_CONVERSIONS, *_ONLY_FROM_ITSELF)
+OUTPUT_FORMATS: tuple[str, ...] = (*WRITERS, *_ONLY_FROM_ITSELF)
 
+_STYLES = {
+    "mathematica": styles.MathematicaStyle(),
+    "form": styles.FormStyle(),
+    "maple": styles.MapleStyle(),
+    "plain": styles.DefinitionStyle(),
+}
+_JSON_COSTS = styles.DefinitionStyle.costs._replace(per_definition=6, fixed=0)
 # Names in this much of the input are tried before the work starts, and the rest on writing.
 _TRIAL_CHARACTERS = 100_000
 
@@ -48,12 +40,24 @@ def entry_syntax(
     conversion = _conversion(document, to)
     if abbreviate:
         _check_abbreviating(document, conversion, path)
-    if conversion in ("mathematica", "form", "pfd"):
-        for _ in _converted(conversion, Rewrite(document, _trial_texts(document), {})):
+    if conversion and WRITERS[conversion].refusals:
+        for _ in load(WRITERS[conversion])(Rewrite(document, _trial_texts(document), {})):
             pass
     if to == "form":
         return Syntax.FORM
     return Syntax.PLAIN if conversion else document.syntax
+
+
+def naming_style(document: Document, to: str | None, beside: bool = False) -> NamingStyle | None:
+    """How the texts may use definitions, or None if the output format cannot hold any."""
+    conversion = _conversion(document, to)
+    if conversion == "json" and not beside:
+        return NamingStyle(_JSON_COSTS, Outline(document))
+    if conversion not in _STYLES and (conversion or document.format in ONE_LINE_EACH):
+        return None
+    outline = Outline(with_rules_in_list(document) if conversion else document)
+    style = _style(document, conversion, outline)
+    return NamingStyle(style.costs_beside if beside else style.costs, outline)
 
 
 def write_document(
@@ -63,14 +67,22 @@ def write_document(
     to: str | None = None,
     names: Abbreviations | None = None,
     path: str | None = None,
+    *,
+    definitions: Iterable[tuple[str, str]] | None = None,
+    beside: str | None = None,
+    compact: bool = False,
 ) -> None:
     """Write the document in its own format, or in the format `to`.
 
     `texts` has one item for each entry, in order: its new text in chunks that end between
-    terms, or None to keep the entry as it was. `names` are the abbreviations that the texts
-    use. `path` is where `output` will end up, for a format with a second file beside it.
+    terms, or None to keep the entry as it was. `path` is where `output` will end up.
+
+    The texts may use either the abbreviations `names`, or `definitions` with names from
+    `naming_style`. Definitions are local to the file, or go as rules into the file `beside`.
+    A `compact` layout drops needless characters. With local definitions, even none, it also
+    gives names to master integrals that repeat.
     """
-    rewrite = Rewrite(document, iter(texts), names or {})
+    rewrite = Rewrite(document, iter(texts), names or {}, tuple(definitions or ()), compact)
     conversion = _conversion(document, to)
     if names:
         _check_abbreviating(document, conversion, path)
@@ -79,17 +91,87 @@ def write_document(
             from casbridge.formats.dialects.pfd import factors_path, factors_text
 
             files.enter_context(atomic_output(factors_path(path))).write(factors_text(rewrite))
+        if beside:
+            chunks = _with_rules_beside(rewrite, to, path, beside, files)
+        elif rewrite.definitions or (compact and definitions is not None):
+            chunks = _self_contained(rewrite, to)
+        else:
+            chunks = _chunks(rewrite, conversion)
         last = ""
-        for chunk in _converted(conversion, rewrite) if conversion else _same(rewrite):
+        for chunk in chunks:
             if chunk:
                 output.write(last := chunk)
         if not last.endswith("\n"):
             output.write("\n")
 
 
-def _converted(conversion: str, rewrite: Rewrite) -> Iterator[str]:
-    module = import_module(f"casbridge.formats.dialects.{_CONVERSIONS[conversion]}")
-    yield from getattr(module, f"{conversion}_chunks")(rewrite)
+def _chunks(rewrite: Rewrite, conversion: str | None) -> Iterator[str]:
+    yield from load(WRITERS[conversion])(rewrite) if conversion else own_chunks(rewrite)
+
+
+def _self_contained(rewrite: Rewrite, to: str | None) -> Iterator[str]:
+    document, conversion = rewrite.document, _conversion(rewrite.document, to)
+    naming = naming_style(document, to)
+    if naming is None and rewrite.definitions:
+        raise InputError("this format cannot hold definitions; add --inline, or --to mathematica")
+    if naming is None or conversion == "json":
+        return _chunks(rewrite, conversion)
+    style = _style(document, conversion, naming.outline)
+    definitions = rewrite.definitions
+    masters = naming.master_names(dict(definitions)) if rewrite.is_compact else {}
+    definitions += tuple((name, master) for master, name in masters.items())
+    if conversion == "form":
+        marked = document  # FORM's statements have no order that could matter: one block.
+    else:
+        listed = with_rules_in_list(document) if conversion else document
+        pieces = Replay(lambda: naming.outline.with_blocks(listed.pieces, style.in_brackets))
+        marked = document._replace(pieces=pieces)
+    chunks = _chunks(rewrite._replace(document=marked, master_names=masters), conversion)
+    return enclosed(
+        chunks, definitions, style, not style.in_brackets, _spelled(document, conversion)
+    )
+
+
+def _with_rules_beside(
+    rewrite: Rewrite, to: str | None, path: str | None, beside: str, files: ExitStack
+) -> Iterator[str]:
+    """The main file names the other by a path from its own folder, so that they move together."""
+    document, conversion = rewrite.document, _conversion(rewrite.document, to)
+    naming = naming_style(document, to, beside=True)
+    if naming is None:
+        raise InputError("this format has no file of definitions; add --to mathematica or form")
+    if os.path.realpath(beside) in (
+        os.path.realpath(name) for name in (path, document.name) if name
+    ):
+        raise InputError(f"the definitions would replace {beside}; give them a file of their own")
+    style, spelled = _style(document, conversion, naming.outline), _spelled(document, conversion)
+    rules = tuple((name, spelled(text)) for name, text in rewrite.definitions)
+    files.enter_context(atomic_output(beside)).write(style.rules(rules))
+    relative = os.path.relpath(beside, os.path.dirname(path or "") or ".")
+    yield style.comment.format(f"{styles.RULES_NOTE} {relative}")
+    yield from _chunks(rewrite, conversion)
+
+
+def _style(document: Document, conversion: str | None, outline: Outline) -> styles.DefinitionStyle:
+    if conversion:
+        return _STYLES[conversion]
+    if document.format is Format.FORM or is_form_fragment(document):
+        return _STYLES["form"]
+    if outline.suits_mathematica and outline.statements == 1:
+        return _STYLES["mathematica"]
+    syntax = document.source_syntax()
+    return _STYLES["plain" if syntax is Syntax.FORM else syntax.value]
+
+
+def _spelled(document: Document, conversion: str | None) -> Callable[[str], str]:
+    if not conversion:
+        return str
+    from casbridge.formats.printing import spelling
+
+    target: spelling.Spelling = getattr(spelling, f"{conversion.capitalize()}Spelling")(
+        document.source_syntax()
+    )
+    return target.text
 
 
 def _conversion(document: Document, to: str | None) -> str | None:
@@ -100,7 +182,7 @@ def _conversion(document: Document, to: str | None) -> str | None:
             f"only a file from {_ONLY_FROM_ITSELF[to]} can be written as one: no other format has"
             " its numbering of the integrals"
         )
-    if to in _CONVERSIONS and document.format in (Format.LISTS, Format.FORM):
+    if to in WRITERS and document.format in (Format.LISTS, Format.FORM):
         for piece in document.pieces:
             if isinstance(piece, Unread):
                 raise InputError(
@@ -112,11 +194,11 @@ def _conversion(document: Document, to: str | None) -> str | None:
         return own if document.format in (Format.JSON, Format.PFD) else None
     if to not in OUTPUT_FORMATS:
         raise InputError(f"unknown format {to!r}; choose from {', '.join(OUTPUT_FORMATS)}")
-    return to if to in _CONVERSIONS else None
+    return to if to in WRITERS else None
 
 
 def _check_abbreviating(document: Document, conversion: str | None, path: str | None) -> None:
-    if not conversion and (program := _ONE_LINE_EACH.get(document.format)):
+    if not conversion and (program := ONE_LINE_EACH.get(document.format)):
         raise InputError(
             f"{program}'s files cannot hold the definitions of abbreviations; leave out"
             " --abbreviate, or add --to mathematica, form or json"
@@ -139,37 +221,3 @@ def _trial_texts(document: Document) -> Iterator[list[str]]:
     for entry in document.entries():
         room -= len(entry.text)
         yield ["+".join(["0", *sorted(unknown_names(entry.parse()) if room > 0 else ())])]
-
-
-def _same(rewrite: Rewrite) -> Iterator[str]:
-    document, texts, names = rewrite
-    adapted: Callable[[str], str] = str
-    definitions = definitions_text(names, document.syntax)
-    if document.format in _ONE_LINE_EACH:
-        adapted = _without_spaces
-    elif names and (document.format is Format.FORM or _is_form_fragment(document)):
-        from casbridge.formats.dialects.to_form import form_definitions, with_variables
-
-        adapted, definitions = with_variables(names), form_definitions(names, document.syntax)
-    starts_line = False
-    for piece in document.pieces:
-        if isinstance(piece, str):
-            yield definitions if isinstance(piece, DefinitionsPlace) else piece
-            if isinstance(piece, LineBreak | Label | ListStart):
-                starts_line = isinstance(piece, LineBreak)
-        else:
-            new = next(texts)
-            chunks = map(adapted, new) if new else [piece.standalone_text()]
-            yield from without_leading_sign(chunks) if starts_line else chunks
-            starts_line = False
-
-
-def _without_spaces(text: str) -> str:
-    return text.replace(" ", "")
-
-
-def _is_form_fragment(document: Document) -> bool:
-    """One bare expression, as `#write` leaves it and `#include` takes it."""
-    marks = (piece for piece in document.pieces if isinstance(piece, Entry | Label | ListStart))
-    first = list(islice(marks, 2))
-    return len(first) == 1 and isinstance(first[0], Entry) and first[0].syntax is Syntax.FORM

@@ -4,7 +4,16 @@ import re
 from collections.abc import Iterator
 
 from casbridge.errors import InputError
-from casbridge.formats.documents.document import DefinitionsPlace, Entry, Label, Piece, Unread
+from casbridge.formats.dialects.definition_styles import FORM_BLOCK_START
+from casbridge.formats.documents.definitions import Scope
+from casbridge.formats.documents.document import (
+    Barrier,
+    DefinitionsPlace,
+    Entry,
+    Label,
+    Piece,
+    Unread,
+)
 from casbridge.formats.documents.master_sums import split_by_masters
 from casbridge.formats.parsing.calls import split_arguments
 from casbridge.formats.parsing.parser import parse
@@ -26,7 +35,10 @@ _PROGRAM = re.compile(
 _PRINTED_LAYOUT = re.compile(rf"^   {_NAME} ?=\n+ {{6}}", re.M)
 _FORMAT_MATHEMATICA = re.compile(r"^ {4,}(?:(?i:format[ ,]+mathematica)|  [^*\n].*\w\[\S)", re.M)
 
-_SETUP = re.compile(r"(?:#[-:].*\n|\*.*\n){0,1000}")
+_BLOCK_START = re.compile(rf"{re.escape(FORM_BLOCK_START)}(?=#define)")
+_LOCAL_DEFINITION = re.compile(r'#define (\w+) "\((.*)(?:\)"[ \t]*\n|\Z)')
+_BLOCK_END = re.compile(r"(?:#undefine \w+\n){1,3}|#do I=\{.*(?:\n#undefine `I'\n#enddo\n|\Z)")
+_SETUP = re.compile(rf"(?:#[-:].*\n|(?!{_BLOCK_START.pattern})\*.*\n){{0,1000}}")
 _DEFINITION = re.compile(r'\s*#define (q+[0-9]+) "(den\(.*\)|\(1/.*\))"[ \t]*\n')
 _NOT_A_STATEMENT = re.compile(r"\n|[^\S\n]+|^\*.*|#.*|\.[A-Za-z].*|;", re.M)
 _PRINTED = re.compile(rf"^   (?P<left>{_NAME}) ?=", re.M)
@@ -40,9 +52,9 @@ _KEYWORD = re.compile(
     r"[A-Za-z]+(?:[ \t]+[^-+*/^(\s]|\s*[,;:])|\$"
     r"|(?i:(?:else)?if|while|switch|print|on|off|multiply|repeat)\b"
 )
-_STATEMENT_TEXT = re.compile(r'(?:[^;"\n]+|"[^"\n]*"|"|\n\*.*|\n){0,1000}')
+_STATEMENT_TEXT = re.compile(r'(?:[^;"\n]+|"[^"\n]*"|"|\n\*.*|\n(?!#undefine|#do I=\{)){0,1000}')
 _COMMENT = re.compile(r"\n\*.*")
-_VARIABLE = re.compile(r"`(q+[0-9]+)'")
+_VARIABLE = re.compile(r"`(\w+)'")
 _NOT_ALGEBRA = ("?", "`", "$", "#", "...")
 _SPECIAL_FUNCTION = re.compile(r"\b(?:sump?|replace|g[567i]?)_\(")
 
@@ -75,12 +87,29 @@ def form_pieces(source: TextSource, syntax: Syntax, is_log: bool) -> Iterator[Pi
     found = []
     while definition := scanner.take_match(_DEFINITION):
         found.append((definition[1], definition[2]))
-    definitions = tuple(found)
-    defined = dict(definitions)
+    scope = Scope(found)
+
+    def value_of(variable: re.Match[str]) -> str:
+        return scope.written_out(variable[1]) if variable[1] in scope else variable[0]
+
+    def unquoted(text: str) -> str:
+        if "`" not in text:
+            return text
+        return _VARIABLE.sub(lambda name: name[1] if name[1] in scope else name[0], text)
+
     is_program = False  # If so, a statement without a left side is no bare expression.
     while scanner.peek():
+        mark = scanner.peek()
+        if mark == "*" and scanner.take(_BLOCK_START):
+            scope = Scope()
+            while definition := scanner.take_match(_LOCAL_DEFINITION):
+                scope.enter([(definition[1], unquoted(definition[2]))])
+            continue
+        if mark == "#" and scope and not found and scanner.take(_BLOCK_END):
+            scope = Scope()
+            continue
         if not is_log and (other := scanner.take(_NOT_A_STATEMENT)):
-            yield other
+            yield Barrier(other) if mark == "#" or other[:4].lower() == ".end" else other
             continue
         start_place = scanner.place()
         left = scanner.take_match(_PRINTED if is_log else _STATEMENT_START)
@@ -93,11 +122,10 @@ def form_pieces(source: TextSource, syntax: Syntax, is_log: bool) -> Iterator[Pi
         start = left[0] if left else ""
         algebra = _without_comments(text, place).rstrip()
         trailing = text[len(algebra) :]
-        if defined:
-            algebra = _VARIABLE.sub(lambda q: q[1] if q[1] in defined else q[0], algebra)
+        algebra = unquoted(algebra)
         fills_several = start[:4].lower() == "fill" and len(split_arguments(algebra)) > 1
         if not is_value or fills_several or not _is_algebra(start + algebra):
-            copied = start + gap + _VARIABLE.sub(lambda q: defined.get(q[1], q[0]), text)
+            copied = start + gap + _VARIABLE.sub(value_of, text)
             if is_value or _HOLDS_VALUE.match(text):
                 notify_once(
                     f"{source.name}: statements with wildcards, gamma matrices or preprocessor"
@@ -112,8 +140,8 @@ def form_pieces(source: TextSource, syntax: Syntax, is_log: bool) -> Iterator[Pi
         if left:
             yield Label.of(start, name, bool(left.groupdict().get("rule")))
         yield gap
-        entry = Entry(algebra, syntax, place, name, definitions)
-        yield from split_by_masters(entry) if left else [entry]
+        entry = Entry(algebra, syntax, place, name)
+        yield from split_by_masters(entry, scope) if left else [entry.within(scope)]
         yield trailing
 
 

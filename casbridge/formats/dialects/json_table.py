@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from casbridge.formats.documents.definitions import Scope, in_order_of_use
 from casbridge.formats.documents.document import (
-    Definitions,
     Entry,
     Label,
     ListEnd,
@@ -24,7 +24,8 @@ from casbridge.formats.parsing.text_source import TextSource
 from casbridge.formats.printing.fraction_text import inverse_text
 
 FORMAT = "casbridge table"
-VERSION = 1
+# In version 2, definitions may use each other. A table without such definitions stays version 1.
+VERSION = 2
 
 _START = re.compile(r'\s*\{\s*"[^"]*"\s*:(?![>=])')
 _VERSION = re.compile(r"[0-9]{1,9}")
@@ -32,7 +33,8 @@ _VERSION = re.compile(r"[0-9]{1,9}")
 
 def json_chunks(rewrite: Rewrite) -> Iterator[str]:
     definitions = {name: inverse_text(factor) for factor, name in rewrite.names.items()}
-    yield f'{{"format": "{FORMAT}", "version": {VERSION},'
+    definitions.update(rewrite.definitions)
+    yield f'{{"format": "{FORMAT}", "version": {VERSION if rewrite.definitions else 1},'
     yield f' "syntax": "{rewrite.document.source_syntax().value}",\n'
     yield f'"definitions": {json.dumps(definitions)},\n"values": [\n'
     yield from nested_chunks(rewrite.document.pieces, _Json(rewrite))
@@ -80,7 +82,7 @@ class JsonReader:
     def __init__(self, source: TextSource) -> None:
         self._scanner = Scanner(source)
         self.syntax = Syntax.PLAIN
-        self._definitions: Definitions = ()
+        self._scope = Scope()
 
     def pieces(self) -> Iterator[Piece]:
         seen = set()
@@ -107,7 +109,8 @@ class JsonReader:
         elif key == "values":
             scanner.fail("the keys format, syntax and definitions must come before values")
         elif key == "definitions":
-            self._definitions = tuple((self._key(), self._string()) for _ in self._items("{}"))
+            found = [(self._key(), self._string()) for _ in self._items("{}")]
+            self._scope = Scope(in_order_of_use(found, scanner.place()))
         elif key == "syntax" and (name := self._string()).upper() in Syntax.__members__:
             self.syntax = Syntax[name.upper()]
         elif key != "format" or self._string() != FORMAT:
@@ -151,7 +154,8 @@ class JsonReader:
         self._scanner.take(SPACE)
         place = self._scanner.place()
         place = place._replace(column=place.column + 1)
-        return Entry(self._string(), self.syntax, place, label, self._definitions, master)
+        text, definitions = self._scope.resolve(self._string())
+        return Entry(text, self.syntax, place, label, definitions, master)
 
     def _items(self, brackets: str) -> Iterator[None]:
         self._mark(brackets[0])

@@ -5,10 +5,10 @@ from collections.abc import Generator, Iterator
 from typing import NoReturn
 
 from casbridge.errors import InputError
+from casbridge.formats.documents.definitions import NAME_TEXT, Definitions, Scope, names_in
 from casbridge.formats.documents.document import (
-    ABBREVIATION,
+    Barrier,
     CallStart,
-    Definitions,
     DefinitionsPlace,
     Document,
     Entry,
@@ -22,7 +22,7 @@ from casbridge.formats.documents.document import (
 )
 from casbridge.formats.documents.master_sums import split_by_masters
 from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.scanner import INDICES, Scanner, take_expression, take_gap
+from casbridge.formats.parsing.scanner import INDICES, SPACE, Scanner, take_expression, take_gap
 from casbridge.formats.parsing.source import Place, Syntax, blank_comments, compact, detect_syntax
 from casbridge.formats.parsing.text_source import StringSource, TextSource
 from casbridge.notices import notify_once
@@ -45,6 +45,11 @@ _SHORT_LEFT_SIDE = re.compile(rf"\s*(\w+{INDICES}|\{{[-\d,\s]*\}})\s*->")
 _WRAPPED_LIST = re.compile(r"(\w*(?:Matrix|Array|Form|Hold|Table)\w*)[(\[]\s*[{\[]")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"', re.S)
 _DEFINITION = re.compile(r"(q+[0-9]+)\s*=\s*(?=1\s*/|den\s*\()")
+_WITH = re.compile(r"With\s*\[\s*\{")
+_LET = re.compile(rf"(let|use)\s+(?={NAME_TEXT}\s*=)")
+_BOUND_NAME = re.compile(rf"({NAME_TEXT})\s*:?=")
+_USE_VALUE = re.compile(r"(.*?)(?:(,)\n|\s+in\s+|\Z)", re.S)
+_END_USE = re.compile(r"end\s+use\s*[;:]\n?")
 
 
 def read_lists(text: str, name: str = "<expression>", syntax: Syntax | None = None) -> Document:
@@ -90,7 +95,8 @@ class _Splitter:
         self.scanner = Scanner(source)
         self.syntax = syntax
         self.in_depth = in_depth
-        self.definitions = definitions
+        self.scope = Scope(definitions)
+        self.open_withs: list[int] = []
         self.opening = _FORM_OPENING if syntax is Syntax.FORM else _OPENING
         self.open_lists: list[tuple[str, Place]] = []
 
@@ -104,7 +110,7 @@ class _Splitter:
             return ()
         for piece in self._statements():
             if isinstance(piece, Entry) and (
-                not piece.label or not names.isdisjoint(ABBREVIATION.findall(piece.text))
+                not piece.label or not names.isdisjoint(names_in(piece.text))
             ):
                 for entry in found:
                     entry.parse()
@@ -139,14 +145,65 @@ class _Splitter:
                 yield scanner.advance()
             elif comment := scanner.take(_LINE_COMMENT):
                 yield comment
+            elif keyword := scanner.take_match(_LET):
+                self._let() if keyword[1] == "let" else self._use()
+            elif self.scope and scanner.take(_END_USE):
+                self.scope.leave()
+            elif self.open_withs and scanner.peek() == "]":
+                yield _separator(self._close_with(scanner.advance()))
             elif scanner.match(_DIRECTIVE):
                 mark = "="
                 while mark in _IS_RULE:
                     text, trailing, mark = take_expression(scanner, lines_separate=True)
-                    yield text + trailing
+                    yield Barrier(text + trailing)
                     yield _separator(mark)
             else:
                 return
+
+    def _bound_name(self) -> str:
+        take_gap(self.scanner)
+        name = self.scanner.expect(_BOUND_NAME, "a definition such as 'a = x+1'")[1]
+        take_gap(self.scanner)
+        return name
+
+    def _let(self) -> None:
+        mark = ","
+        while mark == ",":
+            name, (text, _, mark) = self._bound_name(), take_expression(self.scanner)
+            self.scope.enter([(name, text)])
+        self.scanner.take(SPACE)
+
+    def _use(self) -> None:
+        level, more = [], True
+        while more:
+            name = self._bound_name()
+            text, more = self.scanner.expect(_USE_VALUE, "a value").groups()
+            level.append((name, text))
+        self.scope.enter(level)
+
+    def _open_with(self) -> None:
+        level, mark = [], ","
+        while mark == ",":
+            name, (text, _, mark) = self._bound_name(), take_expression(self.scanner)
+            level.append((name, text))
+        take_gap(self.scanner)
+        if mark + self.scanner.advance() != "},":
+            self.scanner.fail("expected '},' after the definitions of With")
+        take_gap(self.scanner)
+        self.scope.enter(level)
+        self.open_withs.append(len(self.open_lists))
+
+    def _close_with(self, mark: str) -> str:
+        while mark == "]" and self.open_withs[-1:] == [len(self.open_lists)]:
+            self.open_withs.pop()
+            self.scope.leave()
+            gap = take_gap(self.scanner)
+            mark = self.scanner.take(_AFTER_LIST)
+            if not mark and self.scanner.peek():
+                if self.open_lists or "\n" not in gap:
+                    self.scanner.fail("expected ',' or ';' after With[...]")
+                mark = "]\n"
+        return mark
 
     def _statements(self) -> Iterator[Piece]:
         while self.scanner.peek():
@@ -161,7 +218,7 @@ class _Splitter:
             # Short cuts for what tables mostly hold: a matrix's zeros, and integrals on the left.
             while open_lists and not label and (item := scanner.match(_SHORT_ITEM)):
                 yield scanner.advance(len(item[1]))
-                yield Entry(item[2], self.syntax, scanner.place(), "", self.definitions)
+                yield Entry(item[2], self.syntax, scanner.place()).within(self.scope)
                 scanner.advance(len(item[2]) + 1)
                 yield ","
                 may_close = False
@@ -169,13 +226,15 @@ class _Splitter:
                 label, may_close = Label.of(left[0], compact(left[1]), is_rule=True), False
                 yield label
             yield take_gap(scanner)
+            while scanner.take(_WITH):
+                self._open_with()
             place = scanner.place()
             if opening := self._opening():
                 open_lists.append((opening, place))
                 yield opening
                 label, may_close = None, True
                 continue
-            text, trailing, mark = take_expression(scanner, not open_lists)
+            text, trailing, mark = take_expression(scanner, not open_lists and not self.open_withs)
             if open_lists and not mark and text:
                 # An open bracket swallows the rest of the file; the parser can say which one.
                 parse(text, self.syntax, place)
@@ -211,19 +270,20 @@ class _Splitter:
         return None
 
     def _value(self, text: str, place: Place, label: Label | None) -> Iterator[Piece]:
-        entry = Entry(text, self.syntax, place, label.name if label else "", self.definitions)
+        entry = Entry(text, self.syntax, place, label.name if label else "")
         if text[0] == '"' and _STRING.fullmatch(text):
             yield Quoted(text)
         elif self.in_depth and label and label.is_rule:
-            yield from split_by_masters(entry)
+            yield from split_by_masters(entry, self.scope)
         else:
             if (wrapper := _WRAPPED_LIST.match(text)) and "/" in text:
                 notify_once(f"{wrapper[1]} is read as an unknown, and the list in it is left alone")
-            yield entry
+            yield entry.within(self.scope)
 
     def _close_lists(self, mark: str) -> Generator[Piece, None, str]:
         """Close as many lists as end here, and return the mark after them."""
         scanner = self.scanner
+        mark = self._close_with(mark)
         self._check_end(mark)
         while mark in _CLOSING.values():
             if "(" in self.open_lists.pop()[0]:
@@ -235,6 +295,7 @@ class _Splitter:
                 if self.open_lists or "\n" not in gap or scanner.peek() in "+-*/^.":
                     scanner.fail("expected ',' or ';' after the list")
                 mark = "\n"
+            mark = self._close_with(mark)
             self._check_end(mark)
         return mark
 
@@ -268,7 +329,7 @@ def _note_joined_lines(text: str, place: Place) -> None:
 
 
 def _separator(mark: str) -> str:
-    return LineBreak() if mark == "\n" else mark
+    return LineBreak(mark[1:]) if mark.endswith("\n") else mark
 
 
 def _shown(mark: str) -> str:

@@ -13,7 +13,8 @@ from casbridge.algebra.rational import RationalFunction
 from casbridge.algebra.together import together
 from casbridge.errors import InputError
 from casbridge.formats.dialects.lists import read_lists
-from casbridge.formats.documents.document import Definitions, Entry, Label
+from casbridge.formats.documents.definitions import Definitions
+from casbridge.formats.documents.document import Entry, Label
 from casbridge.formats.documents.files import read_text
 from casbridge.formats.documents.nesting import nested_chunks
 from casbridge.formats.documents.rewrite import Rewrite

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from casbridge.formats.dialects.form_files import LEFT_SIDE
-from casbridge.formats.documents.document import ABBREVIATION
+from casbridge.formats.documents.definitions import replaced
+from casbridge.formats.documents.document import BlockEnd, BlockStart
+from casbridge.formats.documents.master_sums import compact_term
 from casbridge.formats.documents.rewrite import Rewrite
 from casbridge.formats.documents.values import Value, from_last_label, path_name, values
 from casbridge.formats.parsing.source import Syntax
@@ -26,9 +28,7 @@ def form_definitions(
 def with_variables(names: Abbreviations) -> Callable[[str], str]:
     """A function that turns each abbreviation in a text into its preprocessor variable."""
     variables = {name: f"`{name}'" for name in names.values()}
-    if not variables:
-        return str
-    return lambda text: ABBREVIATION.sub(lambda name: variables.get(name[0], name[0]), text)
+    return lambda text: replaced(text, variables)
 
 
 def form_chunks(rewrite: Rewrite) -> Iterator[str]:
@@ -39,6 +39,7 @@ def form_chunks(rewrite: Rewrite) -> Iterator[str]:
     if not count:
         spelling.refuse("an empty list", "it has no lists")
     first_names: dict[str, str] = {}
+    yield BlockStart()
     for value in values(rewrite.document):
         if value.string is not None:
             spelling.refuse(value.string, "it has no strings")
@@ -46,11 +47,16 @@ def form_chunks(rewrite: Rewrite) -> Iterator[str]:
         if first_names.setdefault(left, name) != name:
             spelling.refuse(name, f"it has the same left side as {first_names[left]}")
         yield f"{left} ="
-        for entry in value.terms:
+        for number, entry in enumerate(value.terms):
+            if entry.master and rewrite.is_compact:
+                text = "".join(map(spelling.text, rewrite.chunks(entry)))
+                yield compact_term(spelling.text(rewrite.master_name(entry)), text, not number)
+                continue
             yield f"\n + {spelling.text(entry.master)}*(" if entry.master else " "
             yield from (quoted(spelling.text(chunk)) for chunk in rewrite.chunks(entry))
             yield ")" if entry.master else ""
         yield ";\n" if value.terms else " 0;\n"
+    yield BlockEnd()
 
 
 def _left_side(value: Value, spelling: FormSpelling, is_alone: bool) -> str:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from casbridge.formats.documents.document import Document, Entry, Label, ListEnd, ListStart
-from casbridge.formats.documents.nesting import nested_chunks
+from casbridge.formats.documents.document import Entry, Label
+from casbridge.formats.documents.master_sums import compact_term
+from casbridge.formats.documents.nesting import nested_chunks, with_rules_in_list
 from casbridge.formats.documents.rewrite import Rewrite, without_leading_sign
 from casbridge.formats.printing.fraction_text import inverse_text
 from casbridge.formats.printing.spelling import MathematicaSpelling
@@ -14,20 +15,7 @@ def mathematica_chunks(rewrite: Rewrite) -> Iterator[str]:
     notation = _Mathematica(rewrite)
     for factor, name in rewrite.names.items():
         yield f"{name} = {notation.spelled(inverse_text(factor))};\n"
-    pieces = rewrite.document.pieces
-    if _has_loose_rules(rewrite.document):
-        pieces = chain([ListStart()], pieces, [ListEnd()])
-    yield from nested_chunks(pieces, notation)
-
-
-def _has_loose_rules(document: Document) -> bool:
-    """Rules outside a list, as FORM and Reduze have them, would be lost on loading."""
-    depth = 0
-    for piece in document.pieces:
-        depth += isinstance(piece, ListStart) - isinstance(piece, ListEnd)
-        if not depth and isinstance(piece, Label) and piece.is_rule:
-            return True
-    return False
+    yield from nested_chunks(with_rules_in_list(rewrite.document).pieces, notation)
 
 
 class _Mathematica:
@@ -53,6 +41,9 @@ class _Mathematica:
     def term(self, entry: Entry | None, is_first: bool) -> Iterable[str]:
         if entry is None:
             return ["0"]
+        if self._rewrite.is_compact:
+            master = self.spelled(self._rewrite.master_name(entry))
+            return [compact_term(master, "".join(self.entry(entry)), is_first)]
         # Outside a list, a line that ended after a term would end the statement.
         start = "" if is_first else " +\n  "
         return chain([f"{start}{self.spelled(entry.master)}*("], self.entry(entry), ")")

@@ -4,20 +4,20 @@ Joining the pieces gives the file back. Some copied pieces also mark structure, 
 that a conversion to another format or a comparison needs.
 """
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
-from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
 from casbridge.algebra.expression import Expression
 from casbridge.algebra.expression_text import expression_text
+from casbridge.formats.documents.definitions import (
+    Definitions,
+    Scope,
+    parsed_definitions,
+    written_out,
+)
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import NO_DECLARATIONS, Declarations, Place, Syntax
-
-Definitions = tuple[tuple[str, str], ...]
-
-ABBREVIATION = re.compile(r"(?<![\w$.`\]])q+[0-9]+(?![\w$.`\[(])")
 
 
 class Format(Enum):
@@ -50,17 +50,28 @@ class Entry(NamedTuple):
         return ": ".join(filter(None, (self.label, self.master)))
 
     def parse(self) -> Expression:
-        definitions = _parsed(self.definitions, self.syntax)
+        """Every use of a defined name gives the same object, also in other entries."""
+        definitions = (
+            parsed_definitions(self.definitions, self.syntax, self.declarations, self.place.file)
+            if self.definitions
+            else None
+        )
         return parse(self.text, self.syntax, self.place, definitions, self.declarations)
 
+    def within(self, scope: Scope) -> "Entry":
+        """With the definitions that it needs."""
+        if not scope:
+            return self
+        text, definitions = scope.resolve(self.text)
+        return self._replace(text=text, definitions=definitions)
+
     def standalone_text(self) -> str:
-        """The text with the input's abbreviations written out."""
+        """The text with the input's definitions written out."""
         if not self.definitions:
             return self.text
         if self.syntax is not Syntax.FORM:
             return expression_text(self.parse())
-        texts = {name: f"({text})" for name, text in self.definitions}
-        return ABBREVIATION.sub(lambda name: texts.get(name[0], name[0]), self.text)
+        return written_out(self.text, self.definitions)
 
 
 class ListStart(str):
@@ -94,6 +105,22 @@ class Unread(str):
     def start(self) -> str:
         """Enough to find it by."""
         return " ".join(self[:200].split())[:60]
+
+
+class Barrier(str):
+    """A copied statement that local definitions must not enclose, such as `BeginPackage[...]`."""
+
+
+class Padding(str):
+    """Copied text without effect, which a compact layout leaves out."""
+
+
+class BlockStart(str):
+    """Tells the writer to open local definitions here."""
+
+
+class BlockEnd(str):
+    """Tells the writer to close the local definitions."""
 
 
 class LineBreak(str):
@@ -163,8 +190,3 @@ class Document(NamedTuple):
                 open_lists[-1].append(closed)
         items = open_lists[0]
         return items[0] if len(items) == 1 else items
-
-
-@lru_cache(maxsize=8)
-def _parsed(definitions: Definitions, syntax: Syntax) -> Mapping[str, Expression]:
-    return {name: parse(text, syntax) for name, text in definitions}

@@ -1,15 +1,21 @@
 """Writing a document's lists, left sides and sums in another notation."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Protocol
 
 from casbridge.formats.documents.document import (
+    Barrier,
+    BlockEnd,
+    BlockStart,
+    Document,
     Entry,
     Label,
     ListEnd,
     ListStart,
     Piece,
     Quoted,
+    Replay,
     SumEnd,
     SumStart,
 )
@@ -52,6 +58,11 @@ def nested_chunks(pieces: Iterable[Piece], notation: Notation) -> Iterator[str]:
                 yield from () if terms else notation.term(None, True)
                 yield ending
                 ending, terms = "", None
+        elif isinstance(piece, BlockStart | BlockEnd):
+            if needs_separator and isinstance(piece, BlockStart):
+                yield notation.separator(len(endings), False)
+                needs_separator = False
+            yield piece
         elif isinstance(piece, ListEnd):
             yield endings.pop()
             needs_separator = True
@@ -78,3 +89,20 @@ def nested_chunks(pieces: Iterable[Piece], notation: Notation) -> Iterator[str]:
                     yield notation.string(piece)
                 yield ending
                 ending = ""
+
+
+def with_rules_in_list(document: Document) -> Document:
+    """Rules outside a list, as FORM and Reduze have them, would be lost on loading."""
+    depth = 0
+    for piece in document.pieces:
+        depth += isinstance(piece, ListStart) - isinstance(piece, ListEnd)
+        if not depth and isinstance(piece, Label) and piece.is_rule:
+            break
+    else:
+        return document
+
+    def listed() -> Iterator[Piece]:
+        inner = (piece for piece in document.pieces if not isinstance(piece, Barrier))
+        return chain([ListStart()], inner, [ListEnd()])
+
+    return document._replace(pieces=Replay(listed))

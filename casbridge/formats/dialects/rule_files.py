@@ -1,0 +1,52 @@
+"""Definitions in a file of their own, which the first line of the main file may name."""
+
+import os
+import re
+from collections.abc import Iterator
+
+from casbridge.errors import InputError
+from casbridge.formats.dialects.definition_styles import RULES_NOTE
+from casbridge.formats.dialects.lists import read_lists
+from casbridge.formats.documents.definitions import NAME_TEXT, Definitions, in_order_of_use
+from casbridge.formats.documents.files import read_text
+from casbridge.formats.parsing.source import Place, Syntax
+from casbridge.formats.parsing.text_source import TextSource
+
+_NOTE = re.compile(rf"(?:\(\*|#|\*) {RULES_NOTE} (.*?)(?: \*\))?(?=\n)")
+_FORM_RULE = re.compile(
+    r"^\s*(?:(?i:multiply)[\s,]+replace_\((\w+),([^;]*)\)|(?i:id)[\s,]+(\w+)\s*=([^;]*))\s*;", re.M
+)
+
+
+def named_rules_path(source: TextSource, head: str) -> str | None:
+    note = _NOTE.match(head)
+    return os.path.join(os.path.dirname(source.name), note[1]) if note else None
+
+
+class WithoutNote:
+    """The source without the comment that names its rules, which no output should copy."""
+
+    def __init__(self, source: TextSource) -> None:
+        self.name = source.name
+        self._source = source
+
+    def blocks(self) -> Iterator[str]:
+        blocks = self._source.blocks()
+        first = next(blocks)
+        yield first[note.end() :] if (note := _NOTE.match(first)) else first
+        yield from blocks
+
+
+def read_rules(path: str, syntax: Syntax) -> Definitions:
+    """A rule list, assignments, Maple's equations, or FORM's `id` and `replace_` statements."""
+    text = read_text(path)
+    if syntax is Syntax.FORM and ("#procedure" in text or _FORM_RULE.search(text)):
+        rules = [(rule[1] or rule[3], rule[2] or rule[4]) for rule in _FORM_RULE.finditer(text)]
+        return in_order_of_use(rules, Place(path))
+    entries = list(read_lists(text, path, syntax).entries())
+    for entry in entries:
+        if not re.fullmatch(NAME_TEXT, entry.label):
+            raise InputError(f"{entry.place}: expected a definition such as 'q1 -> 1/(x-y)'")
+    return in_order_of_use(
+        ((entry.label, entry.standalone_text()) for entry in entries), Place(path)
+    )
