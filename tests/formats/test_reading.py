@@ -117,7 +117,7 @@ def test_a_file_as_people_save_it_reads_as_a_clean_one(tmp_path, name):
         (FIRE[:-2], "expected '}' but found the end"),
         (FIRE.replace("{7002,{5", "{7009,{5"), "the integral 7002 is missing"),
         (REDUZE.replace("box 1 2  1 0", "box 1 2  x"), "in:5:5: expected an integral"),
-        (JSON.replace('"version": 1', '"version": 2'), "version 2; it needs a newer casbridge"),
+        (JSON.replace('"version": 1', '"version": 3'), "version 3; it needs a newer casbridge"),
         ('{"a": "1/x"}', "a table that casbridge wrote has no key 'a'"),
     ],
 )
