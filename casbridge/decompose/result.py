@@ -19,6 +19,10 @@ class Result(Protocol):
     @property
     def engine(self) -> str: ...
 
+    @property
+    def fell_back(self) -> bool:
+        """Whether nonlinear denominators were left untouched because a budget ran out."""
+
     def used_factors(self) -> list[Factor]:
         """The denominators that `term_texts` needs names for, to abbreviate them."""
 
@@ -31,6 +35,7 @@ class Result(Protocol):
 class Decomposed(NamedTuple):
     value: FractionSum
     engine: str
+    fell_back: bool = False
 
     def used_factors(self) -> list[Factor]:
         return self.value.used_factors()
@@ -48,6 +53,7 @@ class Univariate(NamedTuple):
     terms: FactoredSum
     unchanged: Expression | None = None
     engine: str = "flint"
+    fell_back: bool = False
 
     def used_factors(self) -> list[Factor]:
         return self.terms.used_factors()

@@ -37,11 +37,11 @@ def decompose(
         with activity("cancelling and factoring"):
             value, ordering = abbreviate(expression, options)
         if keeps_nonlinear(ordering, options):
-            value, engine = reduce_linear_part(
+            value, engine, _ = reduce_linear_part(
                 value, ordering, lambda part, linear: reduce(part, linear, options)
             )
         else:
-            value, engine = reduce(value, ordering, options)
+            value, engine, _ = reduce(value, ordering, options)
     value = value.without_imaginary_squares()
     if options.verify:
         verify(expression, value, engine)

@@ -50,7 +50,7 @@ def reduce_linear_part(value: FractionSum, ordering: Ordering, reduce: Reduction
         group[tuple(compress(powers, is_linear))] = numerator
     terms: Terms = {}
     for kept, group in (groups or {(): {}}).items():
-        part, engine = reduce(FractionSum(value.ring, linear.factors, group), linear)
+        part, engine, _ = reduce(FractionSum(value.ring, linear.factors, group), linear)
         for powers, numerator in part.terms.items():
             power_of = dict(zip(part.factors, powers, strict=True))
             power_of.update(zip(compress(value.factors, is_kept), kept, strict=True))

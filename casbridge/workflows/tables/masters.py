@@ -1,10 +1,12 @@
-"""Splitting an entry by master integrals, so that each coefficient is decomposed on its own."""
+"""Splitting an entry by masters and other functions, and joining the results again."""
 
 import re
 from collections.abc import Iterable, Iterator
 
-from casbridge.algebra.coefficients import Coefficients, coefficients
-from casbridge.algebra.expression import Expression, Product, Sum, Symbol
+from casbridge.algebra.amplitudes import by_functions, times_monomial
+from casbridge.algebra.collecting import CONSTANTS, Collected, Monomial, collect
+from casbridge.algebra.expression import Expression, Sum
+from casbridge.algebra.expression_text import unknown_names
 from casbridge.decompose.verification import agree
 from casbridge.errors import VerificationError
 from casbridge.formats.documents.document import Entry
@@ -15,6 +17,13 @@ _CONSTANT_HEADS = re.compile(
     r"(?i:zeta|log|ln|sqrt|exp|gamma|polygamma|polylog|li[0-9]*|mzv|root|complex|rational)"
 )
 _CALL = re.compile(r"[(\[](?<=\w.)")
+# A call, a symbolic power or a constant. Most entries have none, and this is faster than a tree.
+_MAY_HOLD_FUNCTION = re.compile(
+    r"\[|\((?<=[\w\s].)|\^(?![0-9])|\*\*|" + "|".join(map(re.escape, sorted(CONSTANTS)))
+)
+
+Parts = dict[str | None, Expression]
+"""Coefficients by the text of what they multiply; None stands for 1."""
 
 
 def is_integral(name: str) -> bool:
@@ -22,25 +31,56 @@ def is_integral(name: str) -> bool:
     return call is not None and not _CONSTANT_HEADS.fullmatch(call[1])
 
 
-def entry_parts(entry: Entry, verify: bool = True) -> Coefficients:
-    """The coefficient of each master, or the whole entry under None if it is no such sum.
+def amplitude_parts(entry: Entry, verify: bool = True) -> Parts:
+    """The coefficient of each product of functions: masters, logarithms and constants.
 
-    A single integral counts only on the right of a rule for another; elsewhere it rides along.
+    An entry with only one such product stays whole, unless it is the right side of a rule for an
+    integral. Functions in denominators stay in the coefficients, and so do square roots.
     """
     expression = entry.parse()
-    parts = coefficients(expression, is_integral) if _CALL.search(entry.text) else None
-    fewest = 1 if _CALL.search(entry.label) else 2
-    if parts is None or len(parts.keys() - {None}) < fewest:
+    if not _MAY_HOLD_FUNCTION.search(entry.text) and not entry.definitions:
         return {None: expression}
+    parts = by_functions(expression)
+    is_rule = _CALL.search(entry.label) and any(
+        is_integral(name) for key in parts for name, _ in key
+    )
+    if len(parts) < 2 and not is_rule:
+        return {None: expression}
+    return _named(expression, parts, verify)
+
+
+def entry_parts(entry: Entry, verify: bool = True) -> Parts:
+    """The coefficient of each master, or the whole entry if it is not linear in masters.
+
+    Exported job folders and probe stores refer to these parts, so the rule must not change. A
+    single integral counts only on the right of a rule for another.
+    """
+    expression = entry.parse()
+    parts = collect(expression, is_integral) if _CALL.search(entry.text) else {}
+    fewest = 1 if _CALL.search(entry.label) else 2
+    if len(parts.keys() - {()}) < fewest or not all(map(_is_linear, parts.items())):
+        return {None: expression}
+    return _named(expression, parts, verify)
+
+
+def _is_linear(part: tuple[Monomial, Expression]) -> bool:
+    monomial, coefficient = part
+    powers = [power for _, power in monomial]
+    return powers in ([], [1]) and not any(map(is_integral, unknown_names(coefficient)))
+
+
+def _named(expression: Expression, parts: Collected, verify: bool) -> Parts:
     if verify:
-        joined = Sum([_times(name, coefficient) for name, coefficient in parts.items()])
+        joined = Sum([times_monomial(own, monomial) for monomial, own in parts.items()])
         if not agree(lambda at: at.expression(expression), lambda at: at.expression(joined)):
-            raise VerificationError("collecting the master integrals changed the value")
-    return parts
+            raise VerificationError("collecting the entry by its functions changed the value")
+    return {_text(monomial): own for monomial, own in parts.items()}
 
 
-def _times(name: str | None, coefficient: Expression) -> Expression:
-    return coefficient if name is None else Product((Symbol(name), coefficient))
+def _text(monomial: Monomial) -> str | None:
+    """Integrals come first, as in Kira's tables."""
+    ordered = sorted(monomial, key=lambda item: not is_integral(item[0]))
+    return "*".join(name if n == 1 else f"{name}^{n}" for name, n in ordered) or None
 
 
 def joined_chunks(parts: Iterable[tuple[str | None, Iterable[str]]]) -> Iterator[str]:
