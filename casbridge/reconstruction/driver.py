@@ -10,11 +10,12 @@ from casbridge.algebra.evaluation import modular_point
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring
+from casbridge.modular.primes import WORD_PRIME_BITS
 from casbridge.reconstruction.denominators.guess import guess_from_exact_values
 from casbridge.reconstruction.denominators.survey import Survey, survey
 from casbridge.reconstruction.failures import MismatchError, OnlyPolesError, ReconstructionError
 from casbridge.reconstruction.probing.answers import Coordinates, Values
-from casbridge.reconstruction.probing.dice import WORD_PRIME_BITS, Dice
+from casbridge.reconstruction.probing.dice import Dice
 from casbridge.reconstruction.probing.modular import Target
 from casbridge.reconstruction.probing.probes import Prober
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from flint import fmpq, nmod
 
+from casbridge.modular.primes import WORD_PRIME_BITS
 from casbridge.reconstruction.failures import PRIMES, MismatchError, past_limit
 from casbridge.reconstruction.finite_field.exponents import Exponents, Monomial
 from casbridge.reconstruction.finite_field.zippel import Evaluate, Image, interpolate, refit
 from casbridge.reconstruction.probing.answers import Coordinates
-from casbridge.reconstruction.probing.dice import WORD_PRIME_BITS, Dice
+from casbridge.reconstruction.probing.dice import Dice
 from casbridge.watch import tick
 
 # A residue passes for a fraction this much shorter than the modulus about once in 2^bits / 40.

@@ -34,13 +34,13 @@ def positions(members: int) -> list[int]:
 @dataclass(eq=False)
 class Flat:
     """`members` has a bit for each factor that vanishes. `equations` give the pivot variables,
-    in reduced echelon form; the other variables are the residual ones. The `atlas` is shared,
+    in reduced echelon form; the other variables are the residual ones. The `all_flats` is shared,
     and makes each flat one object."""
 
     members: int
     equations: dict[int, Row]
     outside: _Classes
-    atlas: dict[int, "Flat"]
+    all_flats: dict[int, "Flat"]
 
     @classmethod
     def whole_space(cls, rows: Sequence[Row]) -> "Flat":
@@ -75,8 +75,8 @@ class Flat:
 
     def _cut(self, row: Row, members: int) -> "Flat":
         members |= self.members
-        if members in self.atlas:
-            return self.atlas[members]
+        if members in self.all_flats:
+            return self.all_flats[members]
         pivot = _pivot(row)
 
         def reduced(other: Row) -> Row:
@@ -85,8 +85,8 @@ class Flat:
 
         equations = {known: reduced(other) for known, other in self.equations.items()}
         outside = _classes((reduced(other), bits) for other, bits in self.outside.values())
-        self.atlas[members] = Flat(members, equations | {pivot: row}, outside, self.atlas)
-        return self.atlas[members]
+        self.all_flats[members] = Flat(members, equations | {pivot: row}, outside, self.all_flats)
+        return self.all_flats[members]
 
 
 def _pivot(row: Row) -> int:

@@ -17,6 +17,7 @@ from flint import fmpq
 
 from casbridge.algebra.fraction_sum import FractionSum, Terms
 from casbridge.algebra.ordering import Powers
+from casbridge.modular.primes import WORD_PRIME_BITS
 from casbridge.reconstruction.denominators.survey import Survey, anchors
 from casbridge.reconstruction.failures import MismatchError
 from casbridge.reconstruction.finite_field.exponents import Exponents, Grading
@@ -25,9 +26,8 @@ from casbridge.reconstruction.padic.candidates import basis_denominators, filter
 from casbridge.reconstruction.padic.flats import Flat, linear_row
 from casbridge.reconstruction.padic.leading_digits import OFFSETS, LeadingDigits
 from casbridge.reconstruction.padic.remainder import Remainder, Sample, valuation
-from casbridge.reconstruction.padic.term_sums import Term, TermSum
+from casbridge.reconstruction.padic.term_sums import PoleTerm, TermSum
 from casbridge.reconstruction.probing.answers import Coordinates
-from casbridge.reconstruction.probing.dice import WORD_PRIME_BITS
 
 _VOTERS = 3
 _VOTER_BITS = 24
@@ -39,10 +39,10 @@ def partial_fractions(
     survey: Survey, order: Sequence[int], prime_bits: int = WORD_PRIME_BITS
 ) -> FractionSum:
     """The function in partial fractions. Nonlinear factors stay below every term."""
-    return _Peeling(survey, order, prime_bits).run()
+    return _PoleSubtraction(survey, order, prime_bits).run()
 
 
-class _Peeling:
+class _PoleSubtraction:
     def __init__(self, survey: Survey, order: Sequence[int], prime_bits: int) -> None:
         self._survey = survey
         self._target = target = survey.target
@@ -132,7 +132,7 @@ class _Peeling:
                 continue
             context = target.ring.context
             terms = {d: context.from_dict(lifter.coefficients()) for d, lifter in lifters.items()}
-            value = TermSum(Term.all_of(terms)).at(sample.arguments)
+            value = TermSum(PoleTerm.all_of(terms)).at(sample.arguments)
             if self._voted_order(sample.value - value) < power:
                 break
             if all(lifter.is_sure for lifter in lifters.values()):

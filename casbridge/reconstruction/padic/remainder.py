@@ -10,7 +10,7 @@ from flint import fmpq, fmpz, fmpz_mat
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import Terms
 from casbridge.reconstruction.padic.flats import linear_row
-from casbridge.reconstruction.padic.term_sums import Term, TermSum
+from casbridge.reconstruction.padic.term_sums import PoleTerm, TermSum
 from casbridge.reconstruction.probing.answers import Coordinates
 from casbridge.reconstruction.probing.modular import Target
 
@@ -42,7 +42,7 @@ class Remainder:
         entries = [value.p for factor in factors for value in linear_row(factor, target.ring)]
         self._rows = fmpz_mat(len(factors), len(target.ring.names) + 1, entries)
         self._multiplier = [(factor.in_ring(target.ring), n) for factor, n in multiplier.items()]
-        self._compiled: list[Term] = []
+        self._compiled: list[PoleTerm] = []
         self._batches: list[TermSum] = []
         self._samples: dict[Coordinates, Sample] = {}
         self._followed: dict[Coordinates, tuple[Sample, int]] = {}
@@ -51,7 +51,7 @@ class Remainder:
         """Take off terms whose denominators are new."""
         if terms:
             self.terms |= terms
-            compiled = Term.all_of(terms)
+            compiled = PoleTerm.all_of(terms)
             self._compiled += compiled
             self._batches.append(TermSum(compiled))
 

@@ -15,7 +15,7 @@ from casbridge.algebra.fraction_sum import Terms
 from casbridge.algebra.ordering import Powers
 
 
-class Term(NamedTuple):
+class PoleTerm(NamedTuple):
     """`above` is the numerator times `scale`, in a ring that has the factors as variables too."""
 
     powers: Powers
@@ -23,7 +23,7 @@ class Term(NamedTuple):
     scale: int
 
     @classmethod
-    def all_of(cls, terms: Terms) -> list["Term"]:
+    def all_of(cls, terms: Terms) -> list["PoleTerm"]:
         converted = []
         for powers, numerator in terms.items():
             context = fmpz_mpoly_ctx.get(("x", numerator.context().nvars() + len(powers)))
@@ -36,7 +36,7 @@ class Term(NamedTuple):
 class TermSum:
     """The terms over their common denominator, whose factors stay unexpanded."""
 
-    def __init__(self, terms: Sequence[Term]) -> None:
+    def __init__(self, terms: Sequence[PoleTerm]) -> None:
         self._above = None
         if not terms:
             return

@@ -7,14 +7,10 @@ from typing import Any, cast
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx, nmod, nmod_mpoly
 
-from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial, fold, number_power
-from casbridge.algebra.expression_text import unknown_name
+from casbridge.algebra.expression import Expression, Symbol
+from casbridge.modular.straight_line import StepSum, StraightLine
 from casbridge.reconstruction.probing.answers import Coordinates
 from casbridge.reconstruction.probing.modular import modular_context
-
-SparseMonomial = tuple[tuple[int, int], ...]
-"""Positions in a list of values, ascending, with their nonzero and perhaps negative powers."""
-Terms = dict[SparseMonomial, fmpq]
 
 
 class Laurent:
@@ -61,69 +57,25 @@ class Laurent:
 
 
 class CompiledExpressions:
-    """A vector-valued black box, for exact values and primes of one word.
-
-    Nothing is expanded: a sum inside a product or a power becomes a step of its own, whose
-    value the later steps use like a variable. Equal sums share their step.
-    """
+    """A vector-valued black box, for exact values and primes of one word."""
 
     def __init__(self, expressions: Sequence[Expression], variables: Sequence[str]) -> None:
-        self._position = {name: slot for slot, name in enumerate(variables)}
-        self._steps: list[Laurent] = []
-        self._slots: dict[frozenset[Any], int] = {}
-        arithmetic = self._leaf, self._add, self._multiply, self._raise_to
-        self._outputs = [self._slot(fold(expression, *arithmetic)) for expression in expressions]
-        self._slots.clear()
+        program = StraightLine()
+        for name in variables:  # The variables are the first steps.
+            program.product(Symbol(name))
+        outputs = [(program.product(expression),) for expression in expressions]
+        steps = cast(list[StepSum], program.steps[len(variables) :])
+        self._steps = [_laurent(step) for step in (*steps, *outputs)]
+        self._first_output = len(program.steps)
 
     def __call__(self, point: Coordinates, modulus: int | None) -> list[Any]:
         values: list[Any] = list(point) if modulus else [fmpz(x) for x in point]
         for step in self._steps:
             values.append(step.modular(values, modulus) if modulus else step.exact(values))
-        return [values[slot] for slot in self._outputs]
+        return values[self._first_output :]
 
-    def _slot(self, terms: Terms) -> int:
-        key = frozenset((monomial, str(value)) for monomial, value in terms.items())
-        if key not in self._slots:
-            self._slots[key] = len(self._position) + len(self._steps)
-            slots = sorted({slot for monomial in terms for slot, _ in monomial})
-            absent = dict.fromkeys(slots, 0)
-            dense = {tuple((absent | dict(each)).values()): value for each, value in terms.items()}
-            self._steps.append(Laurent(slots, dense))
-        return self._slots[key]
 
-    def _one_term(self, terms: Terms) -> tuple[SparseMonomial, fmpq]:
-        return (
-            next(iter(terms.items())) if len(terms) == 1 else (((self._slot(terms), 1),), fmpq(1))
-        )
-
-    def _leaf(self, leaf: Leaf) -> Terms:
-        if isinstance(leaf, Number):
-            return {(): leaf.value}
-        if isinstance(leaf, Polynomial):
-            slots = [self._position[name] for name in leaf.ring.names]
-            return {
-                tuple(sorted((slot, int(n)) for slot, n in zip(slots, powers, strict=True) if n)): c
-                for powers, c in leaf.value.terms()
-            }
-        return {((self._position[unknown_name(leaf)], 1),): fmpq(1)}
-
-    def _add(self, parts: list[Terms]) -> Terms:
-        total: Terms = {}
-        for part in parts:
-            for monomial, value in part.items():
-                total[monomial] = total.get(monomial, 0) + value
-        return total
-
-    def _multiply(self, parts: list[Terms]) -> Terms:
-        powers: dict[int, int] = {}
-        number = fmpq(1)
-        for monomial, value in map(self._one_term, parts):
-            number *= value
-            for slot, power in monomial:
-                powers[slot] = powers.get(slot, 0) + power
-        return {tuple(sorted(item for item in powers.items() if item[1])): number}
-
-    def _raise_to(self, base: Terms, exponent: int) -> Terms:
-        monomial, value = self._one_term(base)
-        raised = tuple((slot, power * exponent) for slot, power in monomial if exponent)
-        return {raised: number_power(value, exponent)}
+def _laurent(step: StepSum) -> Laurent:
+    slots = sorted({slot for powers, _ in step for slot, _ in powers})
+    absent = dict.fromkeys(slots, 0)
+    return Laurent(slots, {tuple((absent | dict(powers)).values()): x for powers, x in step})

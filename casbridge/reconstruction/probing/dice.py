@@ -7,9 +7,7 @@ from functools import lru_cache
 from hashlib import shake_256
 from typing import NamedTuple
 
-from flint import fmpz
-
-WORD_PRIME_BITS = 63
+from casbridge.modular.primes import prime_below
 
 
 class Dice(NamedTuple):
@@ -25,7 +23,7 @@ class Dice(NamedTuple):
 
     def prime(self, bits: int, *purpose: object) -> int:
         """A prime in the top quarter of the numbers with so many bits."""
-        return _prime_below((1 << bits) - self.number(1 << (bits - 3), "prime", *purpose))
+        return prime_below((1 << bits) - self.number(1 << (bits - 3), "prime", *purpose))
 
 
 @lru_cache(maxsize=16384)
@@ -34,10 +32,3 @@ def _numbers(count: int, bound: int, purpose: tuple[object, ...]) -> tuple[int, 
     data = shake_256(repr((bound, purpose)).encode()).digest(size * count)
     words = (int.from_bytes(data[start : start + size]) for start in range(0, len(data), size))
     return tuple(word % (bound - 1) + 1 for word in words)
-
-
-@lru_cache(maxsize=1024)
-def _prime_below(number: int) -> int:
-    while not fmpz(number).is_prime():
-        number -= 1
-    return number
