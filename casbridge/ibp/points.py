@@ -4,9 +4,10 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-from flint import fmpq, fmpz, nmod
+from flint import fmpq, nmod
 
 from casbridge.ibp.coefficients import Coefficient, Field
+from casbridge.modular.primes import random_prime
 
 
 class ModularPoint(NamedTuple):
@@ -16,10 +17,8 @@ class ModularPoint(NamedTuple):
 
 
 def modular_point(field: Field, random: Random) -> ModularPoint:
-    """A point modulo a prime of 62 bits, both drawn from `random`."""
-    prime = random.getrandbits(61) | 1 << 61 | 1
-    while not fmpz(prime).is_probable_prime():
-        prime += 2
+    """A point modulo a prime of one word, both drawn from `random`."""
+    prime = random_prime(random)
     coordinates = [fmpq(random.getrandbits(61)) for _ in field.ring.names]
     value = field.evaluator(coordinates, lambda x: nmod(x.p, prime) / nmod(x.q, prime))
     return ModularPoint(prime, coordinates, value)

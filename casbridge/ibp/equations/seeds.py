@@ -5,7 +5,7 @@ from math import comb
 
 from casbridge.ibp.equations.system import Equation, System
 from casbridge.ibp.families.integrals import Integral, Range, level, lines_of
-from casbridge.ibp.families.symmetries import Sector
+from casbridge.ibp.families.symmetries import Sector, Symmetry
 from casbridge.limits import Limit
 
 SEEDS = Limit("CASBRIDGE_MAX_SEEDS", 20_000_000)
@@ -81,16 +81,22 @@ def size(sector: Sector, levels: Levels) -> int:
     )
 
 
-def equations_of(
+def rules_by_level(
     system: System, sector: Sector, levels: Levels, allowed: Levels
-) -> Iterator[Equation]:
-    family = sector[0]
+) -> Iterator[tuple[int, int, list[int | Symmetry]]]:
+    """Dots and rank, with the symmetries and the numbers of the identities to apply there."""
     relations = system.symmetries.relations(*sector)
     # The identities reach one dot further, so symmetries there still say something.
     further = {(dots + 1, 0) for dots, rank in levels if not rank}
     for dots, rank in sorted(levels | allowed & further):
-        rules = [relation for relation in relations if relation.images or not rank]
-        numbers = range(len(system.identities(family)) if (dots, rank) in levels else 0)
+        symmetries = (relation for relation in relations if relation.images or not rank)
+        numbers = range(len(system.identities(sector[0])) if (dots, rank) in levels else 0)
+        yield dots, rank, [*symmetries, *numbers]
+
+
+def equations_of(
+    system: System, sector: Sector, levels: Levels, allowed: Levels
+) -> Iterator[Equation]:
+    for dots, rank, rules in rules_by_level(system, sector, levels, allowed):
         for seed in level(*sector, dots, rank):
             yield from (Equation(seed, rule) for rule in rules)
-            yield from (Equation(seed, number) for number in numbers)

@@ -1,12 +1,25 @@
-"""Elimination modulo a prime, which shows the independent equations (section 3.2.1)."""
+"""Elimination modulo a prime, which shows the independent equations.
 
-from collections.abc import Iterable
+This is section 3.2.1 of Maierhöfer, Usovitsch and Uwer, "Kira", arXiv:1705.05610. It runs in
+Python, which for a small system is done before the kernels of `compiled_echelon` have loaded.
+"""
+
+from collections.abc import Iterable, Sequence
 from random import Random
 
+from casbridge.ibp.equations import seeds
+from casbridge.ibp.equations.seeds import Levels
 from casbridge.ibp.equations.system import Equation, Row, Rows, System
+from casbridge.ibp.families.integrals import Integral, level
 from casbridge.ibp.families.symmetries import Sector
-from casbridge.ibp.points import modular_point
+from casbridge.ibp.points import ModularPoint, modular_point
+from casbridge.ibp.solvers.elimination import Plan, Triangle, reachable
 from casbridge.watch import tick
+
+
+def selection_point(system: System) -> ModularPoint:
+    """Always the same, so that a resumed run selects the same equations."""
+    return modular_point(system.field, Random(2))
 
 
 class Echelon:
@@ -16,17 +29,25 @@ class Echelon:
     date only when they are used, which keeps them about as short as the list of masters.
     """
 
-    def __init__(self, system: System, only: Sector | None = None) -> None:
-        """With `only`, all integrals of other sectors count as zero."""
+    def __init__(
+        self, system: System, extra: Sequence[Equation] = (), only: Sector | None = None
+    ) -> None:
+        """`extra` has the user's relations. With `only`, other sectors count as zero."""
         self._system = system
         self._only = only
-        # A fixed seed, so that a resumed run selects the same equations.
-        self.rows = Rows(system, modular_point(system.field, Random(2)).value)
+        self._extra = extra
+        self.rows = Rows(system, selection_point(system).value)
         self.pivots: dict[int, Equation] = {}
         self._rules: dict[int, Row] = {}
         self._mapped: set[int] = set()
 
-    def add(self, equations: Iterable[Equation]) -> None:
+    def add_seeds(self, sector: Sector, levels: Levels, allowed: Levels) -> None:
+        self._add(seeds.equations_of(self._system, sector, levels, allowed))
+
+    def add_extra(self) -> None:
+        self._add(self._extra)
+
+    def _add(self, equations: Iterable[Equation]) -> None:
         """In the order of eq. 21: by the hardest integral, then the length, then the others."""
         rows = [(row, equation) for equation in equations if (row := self._row(equation))]
         rows.sort(key=lambda pair: (max(pair[0]), len(pair[0]), sorted(pair[0], reverse=True)))
@@ -92,3 +113,23 @@ class Echelon:
             else:
                 rules[pending.pop()] = self._substituted(rule)
         return rules[weight]
+
+    def left_in_sector(self, sector: Sector, levels: Levels) -> list[Integral]:
+        """The integrals of a sector, without a rule, that those of some levels reduce to."""
+        system = self._system
+        weights = [system.weight(one) for pair in levels for one in level(*sector, *pair)]
+        free = (system.integrals[master] for master in self.masters(weights))
+        return [one for one in free if (one.family, one.sector) == sector]
+
+    def masters(self, targets: Sequence[int]) -> list[int]:
+        return sorted({master for target in targets for master in self.reduced(target)})
+
+    def plan(self, targets: list[int], masters: list[int]) -> Plan:
+        triangle = Triangle(self.pivots, self.rows)
+        needed = reachable(targets, self.pivots, triangle.row)
+        known = frozenset(masters)
+        shared: dict[frozenset[int], frozenset[int]] = {}
+        contents = (known.intersection(self.reduced(weight)) for weight in needed)
+        steps = {w: shared.setdefault(own, own) for w, own in zip(needed, contents, strict=True)}
+        equations = {pivot: self.pivots[pivot] for pivot in triangle.rows}
+        return Plan(self._system, equations, steps, targets, masters)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from casbridge.ibp.equations.system import Equation, Row, Rows, System
-from casbridge.ibp.solvers.echelon import Echelon
 from casbridge.watch import tick
 
 
@@ -75,15 +74,8 @@ class Plan(NamedTuple):
         return Triangle(self.equations, Rows(self.system, convert))
 
 
-def make_plan(system: System, echelon: Echelon, targets: list[int], masters: list[int]) -> Plan:
-    triangle = Triangle(echelon.pivots, echelon.rows)
-    needed = reachable(targets, echelon.pivots, triangle.row)
-    known = frozenset(masters)
-    shared: dict[frozenset[int], frozenset[int]] = {}
-    contents = (known.intersection(echelon.reduced(weight)) for weight in needed)
-    steps = {w: shared.setdefault(own, own) for w, own in zip(needed, contents, strict=True)}
-    equations = {pivot: echelon.pivots[pivot] for pivot in triangle.rows}
-    return Plan(system, equations, steps, targets, masters)
+def make_plan(system: System, echelon: Any, targets: list[int], masters: list[int]) -> Any:
+    return echelon.plan(targets, masters)
 
 
 def reachable(

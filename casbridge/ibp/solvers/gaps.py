@@ -57,7 +57,7 @@ def _reducible(
 ) -> set[int]:
     levels = seeds.up_to(*limit)
     echelon = Echelon(system, only=sector)
-    echelon.add(seeds.equations_of(system, sector, levels, levels))
+    echelon.add_seeds(sector, levels, levels)
     return {weight for weight in weights if weight in echelon.pivots}
 
 

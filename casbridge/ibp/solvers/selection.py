@@ -6,18 +6,39 @@ as a master. Every equation is true, so too few seeds could only leave a master 
 """
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 from casbridge.batch.progress import Progress
 from casbridge.ibp.equations import seeds
 from casbridge.ibp.equations.seeds import Levels, up_to
 from casbridge.ibp.equations.system import Equation, System
-from casbridge.ibp.families.integrals import Integral, level
+from casbridge.ibp.families.integrals import Integral
 from casbridge.ibp.families.symmetries import Sector
 from casbridge.ibp.solvers.echelon import Echelon
+from casbridge.ibp.solvers.elimination import Plan
+
+if TYPE_CHECKING:
+    from casbridge.ibp.solvers.compiled_echelon import CompiledEchelon
+
+AnyEchelon: TypeAlias = "Echelon | CompiledEchelon"
 
 # These hold the relations between masters, also those that only a higher sector shows.
 _LOW_LEVELS = up_to(2, 1) | up_to(1, 2)
 _FURTHEST_MASTER = 4
+# Python eliminates about so many equations while Numba and the kernels load.
+_EQUATIONS_WORTH_COMPILED_CODE = 12_000
+
+
+def make_plan(
+    system: System,
+    allowed: dict[Sector, Levels],
+    targets: list[int],
+    extra: Sequence[Equation],
+    all_seeds: bool,
+) -> Plan:
+    """The masters of the targets, and the equations that it takes to reduce them."""
+    echelon, masters = select(system, allowed, targets, extra, all_seeds)
+    return echelon.plan(targets, masters)
 
 
 def select(
@@ -26,7 +47,7 @@ def select(
     targets: Sequence[int],
     extra: Sequence[Equation],
     all_seeds: bool,
-) -> tuple[Echelon, list[int]]:
+) -> tuple[AnyEchelon, list[int]]:
     """The eliminated system, and the masters of the targets."""
     search = _Search(system, allowed, all_seeds)
     wanted = {system.integrals[weight] for weight in (*targets, *search.preferred)}
@@ -35,11 +56,13 @@ def select(
     # High numerators of subsectors usually cancel, as Kira 3's `truncate_sp` assumes.
     taper = True
     while True:
-        echelon = search.eliminate(seeds.needed(system, wanted, taper))
-        echelon.add(extra)
+        needed = seeds.needed(system, wanted, taper) if allowed else {}
+        echelon = search.eliminate(needed, targets, extra)
+        echelon.add_extra()
         echelon.map_away({*targets, *search.preferred})
-        masters = sorted({master for target in targets for master in echelon.reduced(target)})
-        doubtful = [one for one in search.doubtful(masters) if not search.is_exhausted(one)]
+        masters = echelon.masters(targets)
+        left = search.doubtful(system.integrals[one] for one in masters) if allowed else []
+        doubtful = [one for one in left if not search.is_exhausted(one)]
         if not doubtful:
             return echelon, masters
         if not taper:
@@ -59,9 +82,9 @@ class _Search:
         }
         self.preferred = {system.weight(integral) for integral in system.ordering.preferred} - {0}
 
-    def doubtful(self, masters: Iterable[int]) -> list[Integral]:
-        integrals = (self._system.integrals[one] for one in masters if one not in self.preferred)
-        return [one for one in integrals if self._around(one)]
+    def doubtful(self, masters: Iterable[Integral]) -> list[Integral]:
+        preferred = self._system.ordering.preferred
+        return [one for one in masters if one not in preferred and self._around(one)]
 
     def _around(self, integral: Integral) -> Levels:
         """The seeds beyond the low levels that might still remove a master."""
@@ -88,7 +111,9 @@ class _Search:
             for sector in self._bearing_on(one):
                 self._least[sector] |= self._around(one) & self._allowed[sector]
 
-    def eliminate(self, needed: dict[Sector, Levels]) -> Echelon:
+    def eliminate(
+        self, needed: dict[Sector, Levels], targets: Sequence[int], extra: Sequence[Equation]
+    ) -> AnyEchelon:
         """One pass through the sectors, from the simplest."""
         # Seeds with one dot fewer than an integral reduce it.
         likely = {
@@ -97,23 +122,29 @@ class _Search:
         }
         sizes = {one: seeds.size(one, likely[one] | self._least[one]) for one in likely}
         seeds.SEEDS.check(sum(sizes.values()), "the number of seeds")
-        echelon = Echelon(self._system)
+        system = self._system
+        equations = sum(size * len(system.identities(one[0])) for one, size in sizes.items())
+        echelon: AnyEchelon
+        if equations + len(extra) < _EQUATIONS_WORTH_COMPILED_CODE:
+            echelon = Echelon(system, extra)
+        else:
+            from casbridge.ibp.solvers.compiled_echelon import CompiledEchelon
+
+            echelon = CompiledEchelon(system, targets, extra, bool(self._allowed))
         with Progress("seeds", sum(sizes.values())) as progress:
             for sector, levels in likely.items():
                 self._seed(echelon, sector, levels | self._least[sector], needed.get(sector, set()))
                 progress.advance(sizes[sector])
         return echelon
 
-    def _seed(self, echelon: Echelon, sector: Sector, levels: Levels, needed: Levels) -> None:
-        system, allowed = self._system, self._allowed[sector]
+    def _seed(self, echelon: AnyEchelon, sector: Sector, levels: Levels, needed: Levels) -> None:
+        allowed = self._allowed[sector]
         reachable = needed & (allowed | {(dots + 1, rank) for dots, rank in allowed})
-        weights = [system.weight(one) for pair in reachable for one in level(*sector, *pair)]
         used = self._used[sector] = set()
         while True:
-            echelon.add(seeds.equations_of(system, sector, levels, allowed))
+            echelon.add_seeds(sector, levels, allowed)
             used |= levels
-            free = {master for weight in weights for master in echelon.reduced(weight)}
-            own = [one for one in self.doubtful(free) if (one.family, one.sector) == sector]
+            own = self.doubtful(echelon.left_in_sector(sector, reachable))
             missing = set().union(*map(self._around, own)) & allowed - used
             if not missing:
                 self.insist_on(own)
