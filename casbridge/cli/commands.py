@@ -13,6 +13,7 @@ from casbridge.notices import DEBUG, INFO, WARNING
 COMMANDS = {
     "apart": "decompose rational functions into partial fractions",
     "check": "say whether two files are equal in value",
+    "convert": "change the format of a file, or write its definitions out",
     "codegen": "write a numerical evaluator in C or Python",
     "export": "write files for FORM, or a folder of Singular jobs for a cluster",
     "collect": "read and verify the results of exported Singular jobs",

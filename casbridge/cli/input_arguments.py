@@ -24,14 +24,23 @@ def add_reading_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--polyratfun", metavar="NAME", help="FORM's PolyRatFun, if the input does not declare it"
     )
+    parser.add_argument(
+        "--with-definitions",
+        metavar="FILE",
+        help="rules for the input's short symbols (default: the file that its first line names)",
+    )
 
 
 def read_input(arguments: Namespace) -> Document:
     if arguments.file is None:
-        return text_document(arguments.expression, arguments.dialect, arguments.polyratfun)
+        return text_document(arguments.expression, *_reading_options(arguments))
     return read_file(arguments.file, arguments)
 
 
 def read_file(path: str, arguments: Namespace) -> Document:
     """For a command that calls `add_reading_options`."""
-    return open_document(path, arguments.dialect, arguments.polyratfun)
+    return open_document(path, *_reading_options(arguments))
+
+
+def _reading_options(arguments: Namespace) -> tuple[str | None, str | None, str | None]:
+    return arguments.dialect, arguments.polyratfun, arguments.with_definitions
