@@ -3,6 +3,7 @@
 `logging` is imported with the first message: it is slow to import, and most runs say nothing.
 """
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,8 @@ from contextvars import ContextVar
 
 # The levels of `logging`.
 DEBUG, INFO, WARNING, ERROR = 10, 20, 30, 40
+
+_CLEAR_LINE = "\r\x1b[K"
 
 _said: set[str] = set()
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
@@ -71,6 +74,10 @@ def is_quiet() -> bool:
     return logging is not None and logging.getLogger("casbridge").level > INFO
 
 
+def has_terminal() -> bool:
+    return sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+
+
 def _log(level: int, message: str) -> None:
     if _lowest_shown is not None and level < _lowest_shown:
         return
@@ -84,4 +91,6 @@ def _log(level: int, message: str) -> None:
             logger.makeRecord(logger.name, level, "", 0, "casbridge: %s", (message,), None)
         )
     else:
+        if has_terminal():
+            sys.stderr.write(_CLEAR_LINE)  # A progress bar may be there.
         logging.StreamHandler().handle(logging.makeLogRecord({"msg": f"casbridge: {message}"}))

@@ -1,13 +1,14 @@
 """The workers of a Dask distributed scheduler."""
 
 import os
-from collections.abc import Callable
+import pickle
 from importlib import import_module
 from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any
+from typing import Any, cast
 
-from casbridge.batch.chunks import Chunk, Done, Lost, Scheduler, run_chunk
+from casbridge.batch.chunks import Chunk, ChunkRunner, Done, Lost, Scheduler
+from casbridge.batch.dask_task import DaskTask
 from casbridge.errors import CasbridgeError, InputError
 from casbridge.notices import notify_once
 
@@ -25,10 +26,11 @@ _CHUNKS_PER_THREAD = 3
 class DaskPool:
     """The scheduler itself runs a dead worker's chunks again elsewhere."""
 
-    def __init__(self, function: Callable[[Any], Any], scheduler: Scheduler) -> None:
-        self._function = function
+    def __init__(self, runner: ChunkRunner, scheduler: Scheduler, timeout: float | None) -> None:
+        self._runner = _pickled(runner)
+        self._timeout = timeout
         self._owns_client = not isinstance(scheduler, distributed.Client)
-        self._client: Any = _connect(scheduler) if self._owns_client else scheduler
+        self._client = _connect(scheduler) if self._owns_client else cast(Any, scheduler)
         self._address = getattr(self._client.scheduler, "address", "its address")
         self._running: dict[Any, Chunk] = {}
         self._finished: SimpleQueue[Any] = SimpleQueue()
@@ -46,8 +48,9 @@ class DaskPool:
 
     def submit(self, chunk: Chunk) -> None:
         self._require_scheduler()
-        task = _Task(self._function, chunk.tasks)
-        future = self._client.submit(task, key=f"casbridge-{os.urandom(16).hex()}")
+        key = f"casbridge-{os.urandom(16).hex()}"
+        task = DaskTask(key, self._runner, _pickled(chunk.tasks), self._timeout)
+        future = self._client.submit(task, key=key)
         self._running[future] = chunk
         future.add_done_callback(self._finished.put)
 
@@ -61,14 +64,14 @@ class DaskPool:
 
     def _outcome(self, future: Any) -> Done | Lost:
         try:
-            done: Done = future.result()
-            return done
+            answer = future.result()
         except (distributed.KilledWorker, distributed.CancelledError):
             return Lost("the Dask workers that ran it died", True)
         except Exception as error:
             raise CasbridgeError(
                 f"a Dask worker could not run a task ({error!r}); it needs this casbridge version"
             ) from None
+        return answer if isinstance(answer, Lost) else pickle.loads(answer)
 
     def _require_scheduler(self) -> None:
         if self._client.status != "running":
@@ -91,12 +94,6 @@ def _connect(scheduler: Scheduler) -> Any:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
 
 
-class _Task:
-    """Keeps Dask from searching the tasks for keys and futures, and from rebuilding them."""
-
-    def __init__(self, function: Callable[[Any], Any], tasks: list[Any]) -> None:
-        self.function = function
-        self.tasks = tasks
-
-    def __call__(self) -> Done:
-        return run_chunk(self.function, self.tasks)
+def _pickled(value: object) -> bytes:
+    """Closures too, by the pickler that comes with Dask."""
+    return bytes(import_module("cloudpickle").dumps(value))

@@ -1,18 +1,15 @@
-"""Progress on standard error: a bar on a terminal, plain lines in a log, nothing for short work."""
+"""Progress: a bar on a terminal or in a notebook, plain lines in a log, nothing for short work."""
 
-import os
 import sys
 from time import monotonic
-from typing import Self
+from typing import Any, Self
 
-from casbridge.notices import inform
+from casbridge.notices import has_terminal, inform, is_quiet
 
 FIRST_BAR_SECONDS = 0.5
 FIRST_LINE_SECONDS = 2.0
 _BAR_INTERVAL = 0.1
 _LONGEST_LINE_INTERVAL = 30.0
-_BAR_WIDTH = 24
-_CLEAR_LINE = "\r\x1b[K"
 
 
 class Progress:
@@ -24,16 +21,16 @@ class Progress:
         self._count = 0
         self._work = 0.0
         self._started = monotonic()
-        self._on_terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
-        self._next_update = FIRST_BAR_SECONDS if self._on_terminal else FIRST_LINE_SECONDS
-        self._drawn = False
+        self._has_bar = (has_terminal() or _in_notebook()) and not is_quiet()
+        self._next_update = FIRST_BAR_SECONDS if self._has_bar else FIRST_LINE_SECONDS
+        self._bar: Any = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._drawn:
-            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+        if self._bar is not None:
+            self._bar.close()
 
     def advance(self, count: int = 1, work: float | None = None) -> None:
         """`work` is these units' share of the total; by default, their count."""
@@ -42,7 +39,7 @@ class Progress:
         elapsed = monotonic() - self._started
         if elapsed < self._next_update or self._share() == 1:
             return
-        if self._on_terminal:
+        if self._has_bar:
             self._next_update = elapsed + _BAR_INTERVAL
             self._draw(elapsed)
         else:
@@ -64,16 +61,33 @@ class Progress:
             unit = f"{unit[:-3]}y" if unit.endswith("ies") else unit.removesuffix("s")
         status = f"{self._count:,} {unit} in {_duration(elapsed)}"
         if share := self._share():
-            status += f", {share:.0%}, about {_duration(elapsed * (1 - share) / share)} left"
+            status += "" if self._has_bar else f", {share:.0%}"
+            status += f", about {_duration(elapsed * (1 - share) / share)} left"
         return status
 
     def _draw(self, elapsed: float) -> None:
-        bar = f"[{'#' * round(_BAR_WIDTH * self._share()):-<{_BAR_WIDTH}}] " if self._total else ""
-        width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-        line = (bar + self._status(elapsed))[: width - 1]
-        # The cursor goes back to the start, so that a message overwrites the bar.
-        print(f"{_CLEAR_LINE}{line}\r", end="", file=sys.stderr, flush=True)
-        self._drawn = True
+        if self._bar is None:
+            self._bar = _new_bar(has_total=bool(self._total))
+        self._bar.n = self._share()
+        self._bar.set_description_str(self._status(elapsed))
+
+
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+def _new_bar(has_total: bool) -> Any:
+    from importlib import import_module
+    from importlib.util import find_spec
+    from threading import RLock
+
+    has_widgets = _in_notebook() and find_spec("ipywidgets") is not None
+    tqdm = import_module("tqdm.notebook" if has_widgets else "tqdm").tqdm
+    # With neither a thread nor a semaphore, which forked workers would inherit.
+    kind: Any = type("Bar", (tqdm,), {"monitor_interval": 0, "_lock": RLock()})
+    layout = "{percentage:3.0f}%|{bar}| {desc}" if has_total else "{desc}"
+    return kind(total=1, bar_format=layout, leave=False, dynamic_ncols=True)
 
 
 def _duration(seconds: float) -> str:

@@ -4,19 +4,23 @@ import os
 import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from time import monotonic
 from typing import Self
 
 from casbridge.errors import CasbridgeError, InputError
 from casbridge.notices import notify
+from casbridge.system.lock_files import LockFile, has_posix_locks
 
 _COMMIT_SECONDS = 0.5
+# On a slow file system commits are rarer, so that they take at most this share of the time.
+_SHARE_FOR_COMMITS = 0.05
+_LONGEST_PAUSE_SECONDS = 10.0
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
 class Store:
-    """One run at a time holds the file. A kill loses at most the last half second of work.
+    """One run at a time holds the file. A kill loses only the work since the last commit.
 
     `kind` and `version` name the format of the values. `fingerprint` stands for all that they
     depend on: a store with another one is emptied. With no `path`, the store is a scratch file.
@@ -28,13 +32,42 @@ class Store:
         self.path = path
         self._kind = kind
         self._committed_at = monotonic()
+        self._commit_seconds = 0.0
+        self._lock_file: LockFile | None = None
         with self._explained():
-            self._database = sqlite3.connect(os.path.abspath(path) if path else "", timeout=0)
             try:
-                self._claim(version, fingerprint)
-            except BaseException:
-                self._database.close()
-                raise
+                self._open(os.path.abspath(path) if path else "", version, fingerprint)
+            except sqlite3.OperationalError:
+                # SQLite reports missing locks as an I/O error, or as a file that is in use.
+                if not path or has_posix_locks(os.path.dirname(os.path.realpath(path))):
+                    raise
+                self._open_without_locks(os.path.realpath(path), version, fingerprint)
+
+    def _open_without_locks(self, path: str, version: int, fingerprint: str) -> None:
+        from urllib.parse import quote
+
+        try:
+            self._lock_file = LockFile(path)
+        except BlockingIOError:
+            raise self._in_use() from None
+        self._open(f"file://{quote(os.fsencode(path))}?nolock=1", version, fingerprint)
+
+    def _open(self, address: str, version: int, fingerprint: str) -> None:
+        with ExitStack() as undo:
+            undo.callback(self._unlock)
+            self._database = sqlite3.connect(address, timeout=0, uri=True)
+            undo.callback(self._database.close)
+            self._claim(version, fingerprint)
+            undo.pop_all()
+
+    def _unlock(self) -> None:
+        lock_file, self._lock_file = self._lock_file, None
+        if lock_file is not None:
+            lock_file.release()
+
+    def _require_lock(self) -> None:
+        if self._lock_file is not None and not self._lock_file.is_held:
+            raise self._in_use()
 
     def _claim(self, version: int, fingerprint: str) -> None:
         execute = self._database.execute
@@ -105,18 +138,23 @@ class Store:
 
     def put_all(self, items: Mapping[str, str | bytes]) -> None:
         """Store the items in their order, with no commit between them."""
+        rows = (_row(key, value) for key, value in items.items())
         with self._explained():
-            for key, value in items.items():
-                data = value.encode() if isinstance(value, str) else value
-                row = key, _checksum(key, data), data
-                self._database.execute("INSERT OR REPLACE INTO item VALUES (?, ?, ?)", row)
-        if monotonic() - self._committed_at > _COMMIT_SECONDS:
+            self._database.executemany("INSERT OR REPLACE INTO item VALUES (?, ?, ?)", rows)
+        if self.is_time_to_commit():
             self.commit()
 
+    def is_time_to_commit(self) -> bool:
+        pause = max(_COMMIT_SECONDS, self._commit_seconds / _SHARE_FOR_COMMITS)
+        return monotonic() - self._committed_at > min(pause, _LONGEST_PAUSE_SECONDS)
+
     def commit(self) -> None:
+        started = monotonic()
+        self._require_lock()
         with self._explained():
             self._database.commit()
         self._committed_at = monotonic()
+        self._commit_seconds = self._committed_at - started
 
     def close(self) -> None:
         try:
@@ -124,6 +162,7 @@ class Store:
                 self.commit()
         finally:
             self._database.close()
+            self._unlock()
 
     def delete(self) -> None:
         """Close the store and remove its file."""
@@ -132,11 +171,15 @@ class Store:
             with suppress(FileNotFoundError):
                 os.unlink(self.path)
         self._database.close()
+        self._unlock()
 
     def _checked(self, key: str, checksum: int, value: bytes) -> bytes:
         if not isinstance(value, bytes) or checksum != _checksum(str(key), value):
             raise self._damaged("a checksum is wrong")
         return value
+
+    def _in_use(self) -> CasbridgeError:
+        return CasbridgeError(f"{self.path} is in use by another run")
 
     def _damaged(self, reason: object) -> InputError:
         return InputError(f"{self.path} is damaged ({reason}); delete it to start afresh")
@@ -150,11 +193,20 @@ class Store:
         except sqlite3.DatabaseError as error:
             code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
             if code == sqlite3.SQLITE_BUSY:
-                raise CasbridgeError(f"{self.path} is in use by another run") from None
+                raise self._in_use() from None
             if code in _DAMAGED:
                 raise self._damaged(error) from None
-            where = self.path or "a scratch file"
+            where = self.path or f"a scratch file in {_sqlites_scratch_folder()}"
             raise CasbridgeError(f"cannot write {where}: {error}") from None
+
+
+def _sqlites_scratch_folder() -> str:
+    return os.environ.get("SQLITE_TMPDIR") or os.environ.get("TMPDIR") or "/var/tmp"
+
+
+def _row(key: str, value: str | bytes) -> tuple[str, int, bytes]:
+    data = value.encode() if isinstance(value, str) else value
+    return key, _checksum(key, data), data
 
 
 def _checksum(key: str, value: bytes) -> int:

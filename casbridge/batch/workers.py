@@ -1,14 +1,15 @@
 """One function on many tasks: in this process, in forked ones, or on a Dask cluster."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from math import inf
 from time import perf_counter
 from typing import Generic, Self, TypeVar
 
-from casbridge.batch.chunks import Chunk, Done, Lost, Pool, Scheduler
+from casbridge.batch.chunks import Chunk, ChunkRunner, Done, Lost, Pool, Scheduler
 from casbridge.errors import CasbridgeError, InputError
 from casbridge.notices import notify_once
+from casbridge.system.cores import available_cores
 from casbridge.watch import tick
 
 Task = TypeVar("Task")
@@ -17,20 +18,21 @@ Result = TypeVar("Result")
 _SECONDS_BEFORE_FORKING = 0.25
 _LOCAL_CHUNK_SECONDS = 0.03
 _DASK_CHUNK_SECONDS = 0.3
+# A chunk that takes this many times as long as planned is handed back, to be shared.
+_MOST_OVERRUN = 16
+# A chunk's tasks should take this many times as long as a call to another program.
+_WORK_FOR_EACH_CALL = 4
 _LONGEST_CHUNK = 1024
 _FURTHEST_AHEAD = 16 * _LONGEST_CHUNK
 _WAIT_SECONDS = 0.2
 _ATTEMPTS = 2
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 class Workers(Generic[Task, Result]):
     """Tasks run in this process until they have proved worth the start of other processes.
+
+    With `on_loss` or `timeout`, no task runs in this process: FLINT aborts when it runs out of
+    memory, and cannot be interrupted.
 
     Local workers are forked, so `function` may be a closure. Tasks and results must pickle.
 
@@ -40,8 +42,11 @@ class Workers(Generic[Task, Result]):
             is left open.
         large: the work is known to be large, so do not wait for the proof.
         weight: a task's cost relative to others, by which chunks are filled.
-        timeout: end a local worker soon after a task has had this long.
-        on_loss: the result for a task whose workers die or time out; by default an error.
+        timeout: end a worker soon after a task has had this long.
+        on_loss: the result for a task whose workers die, run out of memory or time out; by
+            default an error.
+        may_postpone: let tasks in workers raise `Postponed`, to share a call to an engine.
+        on_wait: called now and then while no result comes.
     """
 
     def __init__(
@@ -54,6 +59,8 @@ class Workers(Generic[Task, Result]):
         weight: Callable[[Task], float] = lambda _: 1,
         timeout: float | None = None,
         on_loss: Callable[[Task, str], Result] | None = None,
+        may_postpone: bool = False,
+        on_wait: Callable[[], None] = lambda: None,
     ) -> None:
         if jobs is not None and jobs < 1:
             raise InputError("the number of jobs must be at least 1")
@@ -64,6 +71,10 @@ class Workers(Generic[Task, Result]):
         self._weight = weight
         self._timeout = timeout
         self._on_loss = on_loss
+        self._on_wait = on_wait
+        self._chunk_seconds = _LOCAL_CHUNK_SECONDS if scheduler is None else _DASK_CHUNK_SECONDS
+        self._runner = ChunkRunner(function, _MOST_OVERRUN * self._chunk_seconds, may_postpone)
+        self._shortest_call = 0.0
         self._pool: Pool | None = None
         self._seconds = 0.0
         self._weight_done = 0.0
@@ -114,11 +125,11 @@ class Workers(Generic[Task, Result]):
         if self._scheduler is not None:
             from casbridge.batch.dask_pool import DaskPool
 
-            self._pool = DaskPool(self._function, self._scheduler)
-        elif gains or self._timeout is not None:
+            self._pool = DaskPool(self._runner, self._scheduler, self._timeout)
+        elif gains or self._timeout is not None or self._on_loss is not None:
             from casbridge.batch.local_pool import LocalPool
 
-            self._pool = LocalPool(self._function, self._jobs, self._timeout)
+            self._pool = LocalPool(self._runner, self._jobs, self._timeout, gains)
         return self._pool
 
     def _run_in(
@@ -146,6 +157,8 @@ class Workers(Generic[Task, Result]):
                     tick()
                     ended = pool.wait(_WAIT_SECONDS)
                     running -= len(ended)
+                    if not ended:
+                        self._on_wait()
                 else:
                     return
         finally:
@@ -154,7 +167,7 @@ class Workers(Generic[Task, Result]):
 
     def _draw(self, numbered: Iterator[tuple[int, Task]], waiting: deque[Chunk]) -> bool:
         """Queue a chunk that should outweigh its cost in messages, if any task is left."""
-        seconds = _DASK_CHUNK_SECONDS if self._scheduler is not None else _LOCAL_CHUNK_SECONDS
+        seconds = max(self._chunk_seconds, _WORK_FOR_EACH_CALL * self._shortest_call)
         room = seconds * self._weight_done / self._seconds if self._seconds else 0
         chunk = Chunk([], [])
         for number, task in numbered:
@@ -170,20 +183,37 @@ class Workers(Generic[Task, Result]):
     def _results(
         self, chunk: Chunk, outcome: Done | Lost, waiting: deque[Chunk]
     ) -> Iterator[tuple[int, Result]]:
+        """Hand out a chunk's results, and queue what it left undone."""
+        undone = list(range(len(chunk.tasks)))
         if isinstance(outcome, Done):
-            self._seconds += outcome.seconds
-            self._weight_done += sum(map(self._weight, chunk.tasks))
-            for message in outcome.notices:
-                notify_once(message)
-            yield from zip(chunk.numbers, outcome.results, strict=False)
-            if outcome.error is not None:
+            self._take_note(chunk, outcome)
+            yield from ((chunk.numbers[at], result) for at, result in outcome.results.items())
+            undone = [at for at in undone if at not in outcome.results]
+            if outcome.error is None:
+                halves = undone[len(undone) // 2 :], undone[: len(undone) // 2]
+                waiting.extendleft(chunk.part(half) for half in halves if half)
+                return
+            if self._on_loss is None or not isinstance(outcome.error, MemoryError):
                 raise outcome.error
-        elif len(chunk.tasks) > 1:
-            pairs = zip(chunk.numbers, chunk.tasks, strict=True)
-            waiting.extend(Chunk([number], [task]) for number, task in pairs)
-        elif outcome.worth_retrying and chunk.attempt < _ATTEMPTS:
-            waiting.append(chunk._replace(attempt=chunk.attempt + 1))
+            outcome = Lost("out of memory", False, outcome.culprit)
+        culprit = undone[0] if len(undone) == 1 else outcome.culprit
+        if culprit is None:
+            waiting.extend(chunk.part([at]) for at in undone)
+            return
+        undone.remove(culprit)
+        if undone:
+            waiting.append(chunk.part(undone))
+        if outcome.worth_retrying and chunk.attempt < _ATTEMPTS:
+            waiting.append(chunk.part([culprit])._replace(attempt=chunk.attempt + 1))
         elif self._on_loss is None:
             raise CasbridgeError(f"a task failed: {outcome.reason}")
         else:
-            yield chunk.numbers[0], self._on_loss(chunk.tasks[0], outcome.reason)
+            yield chunk.numbers[culprit], self._on_loss(chunk.tasks[culprit], outcome.reason)
+
+    def _take_note(self, chunk: Chunk, done: Done) -> None:
+        self._seconds += done.seconds
+        self._weight_done += sum(self._weight(chunk.tasks[at]) for at in done.results)
+        if done.shared_seconds:
+            self._shortest_call = min(done.shared_seconds, self._shortest_call or inf)
+        for message in done.notices:
+            notify_once(message)

@@ -14,6 +14,8 @@ from casbridge.cli.several_inputs import runs_for
 from casbridge.cli.usage import expression_hint, looks_like_expression
 from casbridge.errors import CasbridgeError, InputError
 from casbridge.notices import DEBUG, showing
+from casbridge.system.full_disk import named_standard_output, writing_to
+from casbridge.system.stopping import stop_promptly
 
 _FAILURES = (CasbridgeError, OSError, MemoryError, RecursionError)
 
@@ -38,8 +40,10 @@ def _run_once(arguments: Namespace) -> int:
     try:
         if arguments.more_files:
             say(f"{arguments.file} -> {arguments.output}")
-        status = int(arguments.run(arguments))
-        sys.stdout.flush()
+        # Output files name themselves.
+        with writing_to(f"a scratch file in {os.environ.get('TMPDIR') or '/tmp'}"):
+            status = int(arguments.run(arguments))
+            sys.stdout.flush()
         return status
     except BrokenPipeError:
         raise
@@ -67,26 +71,7 @@ def _stand_in_for_closed_streams() -> None:
     for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
         if getattr(sys, name) is None:
             access = os.O_WRONLY if name == "stderr" else os.O_RDONLY
-            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode))
-
-
-def _let_a_second_interrupt_kill() -> None:
-    """Python notices Ctrl-C only between calls into FLINT, and one call can take hours.
-
-    A System V handler serves once, so the next Ctrl-C kills unless Python has noticed the first.
-    """
-    import ctypes
-
-    def interrupt(*_: object) -> NoReturn:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        raise KeyboardInterrupt
-
-    install = getattr(ctypes.CDLL(None), "sysv_signal", None)
-    if install is not None:
-        install.argtypes, install.restype = (ctypes.c_int, ctypes.c_void_p), ctypes.c_void_p
-        signal.signal(signal.SIGINT, interrupt)
-        pythons_handler = install(signal.SIGINT, int(signal.SIG_IGN))
-        install(signal.SIGINT, pythons_handler)
+            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode, closefd=False))
 
 
 def run() -> NoReturn:
@@ -95,16 +80,12 @@ def run() -> NoReturn:
         from casbridge.cli.completion import complete
 
         complete()
-    for request in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(request) is not signal.SIG_IGN:
-            signal.signal(request, lambda number, _: sys.exit(128 + number))
-    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
-        _let_a_second_interrupt_kill()
     # Values hold no cycles, so the collector's default pace only costs time.
     gc.freeze()
     gc.set_threshold(100_000)
     _stand_in_for_closed_streams()
-    sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
+    stop_promptly()
+    sys.stdout = named_standard_output()
     status = main()
     try:
         sys.stdout.flush()

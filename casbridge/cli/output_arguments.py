@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from casbridge.cli.messages import complain, say
 from casbridge.formats.writing import OUTPUT_FORMATS
+from casbridge.notices import notify
 from casbridge.workflows.tables.report import Summary
 from casbridge.workflows.tables.run import TableSettings
 
@@ -39,6 +40,8 @@ def conclude(summary: Summary, verified: bool, seconds: float, from_file: bool =
     """Name the entries that failed, sum up, and return the exit status."""
     for failure in summary.failures:
         complain(f"kept as it was: {failure}")
+    if summary.fallbacks:
+        notify(summary.fallback_line())
     line = summary.line(verified, seconds)
     if from_file and summary.characters_out > summary.characters_in:
         line += "; it grew: `casbridge shrink` would make it smaller"

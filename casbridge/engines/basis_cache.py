@@ -13,6 +13,7 @@ from casbridge.engines.base import EngineSettings
 from casbridge.engines.renaming import Renaming
 from casbridge.errors import CasbridgeError
 from casbridge.formats.documents.files import atomic_output
+from casbridge.system.cache import cache_folder
 from casbridge.watch import activity
 
 _FORMAT = "casbridge basis 1"
@@ -31,7 +32,7 @@ class BasisCache:
         problem = basis_problem(renaming)
         if known := read_basis(self._settings.basis, renaming):
             return known
-        path = cache_folder() / "bases" / f"{_digest(problem)}.txt"
+        path = Path(cache_folder(), "bases", f"{_digest(problem)}.txt")
         use_disk = self._settings.cache and not os.environ.get("CASBRIDGE_NO_CACHE")
         if use_disk and (stored := _load(path, renaming)):
             return stored
@@ -55,12 +56,6 @@ def _way_out(ordering: Ordering, is_shared: bool) -> str:
             f" is much cheaper, and `apart` with {other} needs none"
         )
     return f"{other} needs no such basis"
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("CASBRIDGE_CACHE_DIR"):
-        return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "casbridge"
 
 
 def basis_text(basis: Basis) -> str:

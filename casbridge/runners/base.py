@@ -9,13 +9,13 @@ _TAIL_LINES = 12
 _TAIL_WIDTH = 200
 
 
-class Outcome(NamedTuple):
+class Exit(NamedTuple):
     status: int
     log: str
 
 
 class Runner(Protocol):
-    def run(self, program: str, arguments: Sequence[str], folder: Path) -> Outcome:
+    def run(self, program: str, arguments: Sequence[str], folder: Path) -> Exit:
         """Run `program` in `folder`, calling `watch.tick()` while waiting.
 
         However the call ends, no process is left. The log holds both output streams.

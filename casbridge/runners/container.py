@@ -2,15 +2,15 @@
 
 import os
 import re
-import signal
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from time import monotonic, sleep
 from typing import Any
 
 from casbridge.errors import EngineError, InputError
-from casbridge.runners.base import Outcome
+from casbridge.runners.base import Exit
+from casbridge.system.stopping import uninterrupted
 from casbridge.watch import tick
 
 LABEL = "casbridge.job"
@@ -41,12 +41,13 @@ class ContainerRunner:
     def place(self, program: str) -> str:
         return f"in the image {self._image}"
 
-    def run(self, program: str, arguments: Sequence[str], folder: Path) -> Outcome:
+    def run(self, program: str, arguments: Sequence[str], folder: Path) -> Exit:
         (folder / _LOG).touch()
         name = f"casbridge-{os.urandom(8).hex()}"
         with closing(_connect()) as client, ExitStack() as lifeline:
             try:
-                with _uninterrupted():
+                # A container that is still being created could not be removed.
+                with uninterrupted():
                     self._create(client, name, [program, *arguments], folder)
                     stdin = client.attach_socket(
                         name, params={"stdin": 1, "stdout": 1, "stream": 1}
@@ -59,14 +60,14 @@ class ContainerRunner:
                 raise EngineError(f"the container failed: {reason}") from None
             finally:
                 # The SDK's errors are OSErrors. If this fails, the lifeline ends the container.
-                with suppress(OSError), _uninterrupted():
+                with suppress(OSError), uninterrupted():
                     client.remove_container(name, force=True)
         if status == _KILLED:
             raise EngineError(
                 f"{program} was killed, most likely at the container's memory limit of"
                 f" {self._memory}; raise it with --memory"
             )
-        return Outcome(status, (folder / _LOG).read_text(errors="replace"))
+        return Exit(status, (folder / _LOG).read_text(errors="replace"))
 
     def _create(self, client: Any, name: str, command: list[str], folder: Path) -> None:
         if self._user is None:
@@ -107,17 +108,6 @@ class ContainerRunner:
                 f"there is no image {self._image}; in casbridge's source folder, run `docker build"
                 f" -t {self._image} -f containers/engines.Dockerfile containers` (or podman build)"
             ) from None
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C: a container that is still being created could not be removed."""
-    stops = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, stops)
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _connect() -> Any:

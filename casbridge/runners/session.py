@@ -1,8 +1,6 @@
 """A program that stays alive between requests, on a pseudo-terminal."""
 
 import os
-import shutil
-import tempfile
 import weakref
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,8 +10,9 @@ import pexpect
 
 from casbridge.errors import EngineError
 from casbridge.runners.base import POLL_SECONDS, log_tail
-from casbridge.runners.local import die_with_parent, kill_group
 from casbridge.runners.programs import find_program
+from casbridge.system.children import guard_group, kill_group
+from casbridge.system.scratch import new_scratch_folder, remove_folder
 from casbridge.watch import tick
 
 
@@ -23,7 +22,7 @@ class Session:
     def __init__(self, program: str, arguments: Sequence[str]) -> None:
         self._program = program
         self._owner = os.getpid()
-        self.folder = Path(tempfile.mkdtemp(prefix="casbridge-"))
+        self.folder = new_scratch_folder()
         try:
             self._child = pexpect.spawn(
                 find_program(program) or program,
@@ -33,11 +32,11 @@ class Session:
                 encoding="utf-8",
                 codec_errors="replace",
                 use_poll=True,
-                preexec_fn=die_with_parent(),
             )
         except (pexpect.ExceptionPexpect, OSError) as error:
-            shutil.rmtree(self.folder)
+            remove_folder(self.folder)
             raise EngineError(f"{program} could not be started: {error}") from None
+        guard_group(self._child.pid)
         # pexpect's pauses would cost more than a small job.
         self._child.delaybeforesend = self._child.delayafterread = None
         self._child.ptyproc.delayafterclose = 0
@@ -67,8 +66,8 @@ class Session:
 def _close(child: Any, folder: Path, owner: int) -> None:
     if owner != os.getpid():
         return
+    kill_group(child.pid)
     if child.isalive():
-        kill_group(child.pid)
         child.wait()
     child.close()
-    shutil.rmtree(folder, ignore_errors=True)
+    remove_folder(folder)

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from casbridge import CasbridgeError, InputError
-from casbridge.batch import local_pool, progress
+from casbridge.batch import progress, worker_process
 from casbridge.batch.progress import Progress
 from casbridge.batch.store import Store
 from casbridge.batch.workers import Workers
@@ -56,7 +56,7 @@ def test_a_killed_worker_costs_only_a_retry(tmp_path):
 
 
 def test_a_task_that_kills_or_hangs_its_workers_is_singled_out(monkeypatch):
-    monkeypatch.setattr(local_pool, "_GRACE_SECONDS", 0.5)
+    monkeypatch.setattr(worker_process, "_SECONDS_PAST_TIMEOUT", 0.5)
 
     def risky(task):
         if task == "crash":

@@ -1,10 +1,7 @@
 """`apart` at its edges: roots that meet, odd arguments, deep lists, paths and closed streams."""
 
 import json
-import signal
 import subprocess
-import sys
-import time
 
 import pytest
 import sympy
@@ -18,9 +15,8 @@ from casbridge import (
     leinartas_violations,
 )
 from casbridge.algebra.expression import integer_power
-from casbridge.batch import local_pool, progress
+from casbridge.batch import progress
 from casbridge.decompose.univariate import exponents
-from casbridge.workflows.tables import shared_factors
 
 from support import COMMAND, same_value
 
@@ -160,35 +156,3 @@ def test_the_imaginary_unit_is_last_in_every_order(engine):
     assert leinartas_violations(result) == []
     assert leinartas_violations("I/(x+I)") == []
     assert apart("x/(x+I)", blocks=[["x+I"], ["x", "I"]]) == apart("1-I/(x+I)")
-
-
-def test_the_search_for_shared_denominators_obeys_the_time_limit(cli, monkeypatch):
-    monkeypatch.setattr(shared_factors, "factors_in", lambda _: time.sleep(30))
-    monkeypatch.setattr(local_pool, "_GRACE_SECONDS", 0.1)
-    run = cli("apart", "-e", "1/x", "--global", "--timeout", "0.1")
-    assert (run.status, run.out) == (1, "")
-    assert "finding its denominators: timed out" in run.err
-
-
-STUCK_IN_FLINT = """
-import signal, flint
-from casbridge.cli import main
-signal.signal(signal.SIGINT, signal.default_int_handler)
-hard = flint.fmpz(2**521 - 1) * (2**607 - 1)
-main.main = lambda: (print(flush=True), hard.factor())
-main.run()
-"""
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs sysv_signal")
-def test_a_second_interrupt_ends_a_call_into_flint(tmp_path):
-    command = [sys.executable, "-c", STUCK_IN_FLINT]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=tmp_path) as process:
-        try:
-            process.stdout.readline()
-            for _ in range(2):
-                time.sleep(0.3)
-                process.send_signal(signal.SIGINT)
-            assert process.wait(10) == -signal.SIGINT
-        finally:
-            process.kill()

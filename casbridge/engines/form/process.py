@@ -2,13 +2,13 @@
 
 import os
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 from casbridge.engines.output import LINE_LENGTH, bounded_lines, check_length
 from casbridge.errors import EngineError
 from casbridge.runners.base import Runner, log_tail
+from casbridge.system.full_disk import writing_to
+from casbridge.system.scratch import scratch_folder
 from casbridge.templating import render
 
 RESULT_FILE = "result.txt"
@@ -33,8 +33,7 @@ def run_form(runner: Runner, program: str) -> list[str]:
     scratch = os.path.abspath(chosen) if os.path.isdir(chosen) else None
     for attempt in range(_MOST_ATTEMPTS):
         setup = render("form/setup.frm.j2", term_size=first_size * _GROWTH**attempt)
-        with tempfile.TemporaryDirectory(prefix="casbridge-", dir=scratch) as name:
-            folder = Path(name)
+        with scratch_folder(scratch) as folder, writing_to(folder / _SCRIPT_FILE):
             (folder / RESULT_FILE).touch()
             (folder / _SCRIPT_FILE).write_text(f'{setup}{program}#write "{_FINISHED}"\n.end\n')
             status, log = runner.run("form", [*_ARGUMENTS, _SCRIPT_FILE], folder)

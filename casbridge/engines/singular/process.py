@@ -5,7 +5,6 @@ file and prints one line at its end, and any other output is a failure.
 """
 
 import re
-import tempfile
 import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +12,8 @@ from typing import TYPE_CHECKING
 from casbridge.engines.output import bounded_lines
 from casbridge.errors import EngineError
 from casbridge.runners.base import Runner, log_tail
+from casbridge.system.full_disk import writing_to
+from casbridge.system.scratch import scratch_folder
 
 if TYPE_CHECKING:
     from casbridge.runners.session import Session
@@ -34,8 +35,7 @@ class OneShot:
 
     def run(self, setup: str, job: str) -> list[str]:
         """Run both scripts and return the lines that `job` appended to `RESULT_FILE`."""
-        with tempfile.TemporaryDirectory(prefix="casbridge-") as name:
-            folder = Path(name)
+        with scratch_folder() as folder:
             _write_script(folder, setup + job, "quit;\n")
             status, log = self._runner.run("Singular", [*_ARGUMENTS, _SCRIPT_FILE], folder)
             if status:
@@ -79,7 +79,8 @@ def _write_script(folder: Path, script: str, ending: str = "") -> None:
     for name, text in files.items():
         # A new file, because ext4 flushes one that is rewritten in place.
         (folder / name).unlink(missing_ok=True)
-        (folder / name).write_text(text)
+        with writing_to(folder / name):
+            (folder / name).write_text(text)
 
 
 def _results(folder: Path, log: str) -> list[str]:

@@ -13,7 +13,7 @@ from flint import fmpq, fmpz
 from casbridge.errors import CasbridgeError, InputError
 from casbridge.reconstruction.probing.answers import Coordinates
 from casbridge.runners.base import POLL_SECONDS
-from casbridge.runners.local import die_with_parent, kill_group
+from casbridge.system.children import guard_group, kill_group
 from casbridge.watch import tick
 
 _NUMBER = re.compile(r"-?[0-9]+(/-?[0-9]+)?")
@@ -99,10 +99,10 @@ class ProgramBox:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 start_new_session=True,
-                preexec_fn=die_with_parent(),
             )
         except OSError as error:
             raise InputError(f"{self._command[0]} could not be started: {error.strerror}") from None
+        guard_group(process.pid)
         return process
 
 

@@ -12,12 +12,13 @@ from casbridge.algebra.ring import ordered_ring
 # Abbreviations are numbered across the whole file, so an entry's text has slots for them.
 SLOT = "\0"
 _PART_CHARACTERS = 1 << 20
+_SHORT_CHARACTERS = 300
 
 StoredFactor = tuple[str, list[str], list[tuple[list[int], str]]]
 """A factor's text, its variables, and its terms as exponents and coefficient."""
 
 
-class Facts(NamedTuple):
+class EntryRecord(NamedTuple):
     """`characters` leaves the slots out; `slot_uses` counts them for each of the `factors`."""
 
     engines: list[str]
@@ -28,15 +29,18 @@ class Facts(NamedTuple):
     denominator_degree: int | None
     factors: list[StoredFactor]
     slot_uses: list[int]
+    fell_back: bool = False
 
     def length(self, names: Sequence[str]) -> int:
+        if not names:
+            return self.characters
         pairs = zip(names, self.slot_uses, strict=True)
         return self.characters + sum(len(name) * uses for name, uses in pairs)
 
 
-class Outcome(NamedTuple):
+class FinishedEntry(NamedTuple):
     key: str
-    facts: Facts
+    record: EntryRecord
     parts: list[bytes]
 
 
@@ -72,7 +76,12 @@ class Packer:
         self.characters += sum(map(len, pieces[::2]))
         for index in pieces[1::2]:
             self.slot_uses[int(index)] += 1
-        self.parts.append(zlib.compress(text.encode(), 1))
+        if len(text) > _SHORT_CHARACTERS:
+            self.parts.append(zlib.compress(text.encode(), 1))
+        else:
+            # Setting up zlib's usual tables would cost more than a short entry's algebra.
+            stored = zlib.compressobj(level=0, wbits=9, memLevel=1)
+            self.parts.append(stored.compress(text.encode()) + stored.flush())
 
 
 def unpacked(parts: Iterable[bytes], names: Sequence[str]) -> Iterator[str]:

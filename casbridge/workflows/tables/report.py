@@ -5,9 +5,10 @@ from collections import Counter
 from typing import TextIO
 
 from casbridge.formats.documents.document import Entry
-from casbridge.workflows.tables.outcome import Facts
+from casbridge.workflows.tables.outcome import EntryRecord
 
 REPORT_VERSION = 1
+_MOST_NAMED = 10
 
 
 class Summary:
@@ -21,22 +22,29 @@ class Summary:
         self.characters_in = 0
         self.characters_out = 0
         self.failures: list[str] = []
+        self.fallbacks: list[str] = []
         if report:
             report.write(f'{{"format": "casbridge report", "version": {REPORT_VERSION},\n')
             report.write('"entries": [')
 
-    def add(
-        self, entry: Entry, status: str, length: int, facts: Facts | None, error: str | None = None
-    ) -> None:
-        index = self.statuses.total()
+    def count(self, status: str, before: int, after: int, facts: EntryRecord | None) -> None:
+        """Add an entry that has `before` and `after` characters."""
         self.statuses[status] += 1
-        self.characters_in += len(entry.text)
-        self.characters_out += length
+        self.characters_in += before
+        self.characters_out += after
         if facts:
             self.engines.update(facts.engines)
             self.terms += facts.terms if status == "decomposed" else 0
+
+    def describe(
+        self, entry: Entry, status: str, length: int, facts: EntryRecord | None, error: str | None
+    ) -> None:
+        """Name the entry that was counted last, wherever it has to be named."""
+        index = self.statuses.total() - 1
         if error:
             self.failures.append(failure_text(entry, error))
+        if facts and facts.fell_back:
+            self.fallbacks.append(f"{entry.place}{f' ({entry.name})' if entry.name else ''}")
         if self._report:
             record = {
                 "index": index,
@@ -51,6 +59,7 @@ class Summary:
                 "denominator_degree": facts and facts.denominator_degree,
                 "engine": (facts and "+".join(facts.engines)) or None,
                 "seconds": facts and round(facts.seconds, 6),
+                "fell_back": bool(facts and facts.fell_back),
                 "error": error,
             }
             self._report.write(f"{',' if index else ''}\n{json.dumps(record)}")
@@ -66,6 +75,15 @@ class Summary:
                 "seconds": round(seconds, 3),
             }
             self._report.write(f'\n],\n"total": {json.dumps(total)}}}\n')
+
+    def fallback_line(self) -> str:
+        count, named = len(self.fallbacks), ", ".join(self.fallbacks[:_MOST_NAMED])
+        subject = "1 entry keeps its" if count == 1 else f"{count:,} entries keep their"
+        more = ", and more that --report lists" if count > _MOST_NAMED else ""
+        return (
+            f"{subject} nonlinear denominators, because a Gröbner basis or the reduction was over"
+            f" budget: {named}{more}; to insist, give --engine singular or --engine flint"
+        )
 
     def line(self, verified: bool, seconds: float) -> str:
         entries = self.statuses.total()

@@ -9,29 +9,46 @@ from time import perf_counter
 from typing import NamedTuple
 
 from casbridge.algebra.factor import Factor
+from casbridge.batch.chunks import Scheduler
 from casbridge.batch.progress import Progress
 from casbridge.batch.workers import Workers
 from casbridge.decompose.methods import prepare
 from casbridge.decompose.plan import DecompositionPlan
 from casbridge.errors import CasbridgeError, InputError
 from casbridge.formats.documents.document import Document, Entry
-from casbridge.formats.documents.files import atomic_output
+from casbridge.formats.documents.files import atomic_output, is_stream
 from casbridge.formats.printing.fraction_text import abbreviation_prefix, abbreviations
 from casbridge.formats.writing import entry_syntax, write_document
 from casbridge.notices import inform
-from casbridge.workflows.tables.checkpoint import Checkpoint, checkpoint_path, entry_key
-from casbridge.workflows.tables.outcome import Facts, Failure, Outcome, restored_factor, unpacked
+from casbridge.workflows.tables.checkpoint import (
+    Checkpoint,
+    CheckpointPlace,
+    checkpoint_place,
+    entry_key,
+)
+from casbridge.workflows.tables.outcome import (
+    EntryRecord,
+    Failure,
+    FinishedEntry,
+    restored_factor,
+    unpacked,
+)
 from casbridge.workflows.tables.report import Summary, failure_text
-from casbridge.workflows.tables.task import EntryTask, Job, ResultsOf
+from casbridge.workflows.tables.task import EntryJob, EntryTask, ResultsOf
 
 _LARGE_CHARACTERS = 200_000
 # What an entry costs however short it is, in characters.
 _ENTRY_OVERHEAD = 100
+# Matrices are mostly zeros.
+_TRIVIAL = frozenset(("0", "1", "-1"))
 _LIKE_ABBREVIATION = re.compile(r"q(?<![^\W\d]q)q*[0-9]+(?!\w)")
 
 
 class TableSettings(NamedTuple):
-    """`source` and `destination` are paths; no destination means standard output."""
+    """`source` and `destination` are paths; no destination means standard output.
+
+    `checkpoint` is a path to use instead of the usual place.
+    """
 
     source: str | None = None
     destination: str | None = None
@@ -40,7 +57,8 @@ class TableSettings(NamedTuple):
     keep_smaller: bool = False
     report: str | None = None
     jobs: int | None = None
-    scheduler: str | None = None
+    scheduler: Scheduler | None = None
+    checkpoint: str | None = None
 
 
 def decompose_table(
@@ -57,9 +75,10 @@ def decompose_table(
     _check_report_path(settings)
     syntax = entry_syntax(document, settings.to, settings.abbreviate, settings.destination)
     task = EntryTask(plan.options, syntax, settings.abbreviate, results_of)
-    path = checkpoint_path(settings.source, settings.destination)
-    in_cache = path != f"{settings.destination}.checkpoint"
-    with Checkpoint(path, task, _stamp(settings.source), in_cache) as checkpoint:
+    place = checkpoint_place(settings.source, settings.destination)
+    if settings.checkpoint:
+        place = CheckpointPlace(settings.checkpoint, False)
+    with Checkpoint(place, task, _stamp(settings.source)) as checkpoint:
         with ExitStack() as files:
             # Opened first, so that a bad path does not come to light after hours.
             output, report = (
@@ -85,9 +104,7 @@ def decompose_table(
 def _check_report_path(settings: TableSettings) -> None:
     if settings.report == "-":
         raise InputError("--report takes the name of a file")
-    if not settings.report or (
-        os.path.exists(settings.report) and not os.path.isfile(settings.report)
-    ):
+    if not settings.report or is_stream(settings.report):
         return
     for role, path in ("input", settings.source), ("output", settings.destination):
         if path and os.path.realpath(path) == os.path.realpath(settings.report):
@@ -101,16 +118,16 @@ def _stamp(source: str | None) -> str:
     return f"{status.st_size} {status.st_mtime_ns}"
 
 
-def _is_trivial(entry: Entry) -> bool:
-    """Matrices are mostly zeros."""
-    return entry.text in ("0", "1", "-1")
-
-
 class _Table:
     def __init__(self, document: Document, settings: TableSettings, checkpoint: Checkpoint) -> None:
         self._document = document
         self._settings = settings
         self._checkpoint = checkpoint
+        # For each entry its key, or its text if it is trivial, and its length. With these the
+        # second pass need not read the entries twice.
+        self._keys: list[str] = []
+        self._lengths: list[int] = []
+        self._any_fell_back = False
         self._running: dict[str, Entry] = {}
         self._failures: dict[str, str] = {}
         self._first_failure = ""
@@ -121,7 +138,7 @@ class _Table:
 
     def compute(self, task: EntryTask) -> None:
         settings, size = self._settings, self._document.size
-        workers: Workers[Job, Outcome | Failure] = Workers(
+        workers: Workers[EntryJob, FinishedEntry | Failure] = Workers(
             task,
             settings.jobs,
             settings.scheduler,
@@ -129,6 +146,8 @@ class _Table:
             weight=lambda job: len(job.entry.text) + _ENTRY_OVERHEAD,
             timeout=task.options.timeout,
             on_loss=lambda job, reason: Failure(job.key, reason),
+            may_postpone=True,
+            on_wait=self._checkpoint.save_if_due,
         )
         with workers, Progress("entries", size) as progress:
             for result in workers.unordered(self._jobs(progress)):
@@ -138,14 +157,14 @@ class _Table:
                     self._first_failure = self._first_failure or failure_text(entry, result.reason)
                 else:
                     self._checkpoint.add(result)
-                    self._note(result.facts)
+                    self._note(result.record)
                 progress.advance(1, len(entry.text))
         if self._failures and not self._any_finished:
             others = len(self._failures) - 1
             more = f"\nthe other {others:,} failed too, so nothing was written" if others else ""
             raise CasbridgeError(self._first_failure + more)
 
-    def _jobs(self, progress: Progress) -> Iterator[Job]:
+    def _jobs(self, progress: Progress) -> Iterator[EntryJob]:
         """The entries that still need work, each distinct one once."""
         if self._checkpoint.resumed:
             changed = "the input has changed; " if self._checkpoint.input_changed else ""
@@ -156,19 +175,22 @@ class _Table:
                 continue
             if self._settings.abbreviate:
                 self._note_names(piece)
-            key = "" if _is_trivial(piece) else entry_key(piece)
-            if key and key not in self._running and key not in self._failures:
+            key = piece.text if piece.text in _TRIVIAL else entry_key(piece)
+            self._keys.append(key)
+            self._lengths.append(len(piece.text))
+            if key not in _TRIVIAL and key not in self._running and key not in self._failures:
                 found = self._checkpoint.find(key)
                 if found is None:
                     self._running[key] = piece
-                    yield Job(key, piece)
+                    yield EntryJob(key, piece)
                     continue
                 self._note(found[0])
             progress.skip(len(piece.text))
 
-    def _note(self, facts: Facts) -> None:
+    def _note(self, record: EntryRecord) -> None:
         self._any_finished = True
-        for stored in facts.factors:
+        self._any_fell_back |= record.fell_back
+        for stored in record.factors:
             if stored[0] not in self._factors:
                 self._factors[stored[0]] = restored_factor(stored)
 
@@ -184,15 +206,15 @@ class _Table:
         if not self._settings.keep_smaller:
             return names
         needed: set[Factor] = set()
-        for entry in self._document.entries():
-            found = None if _is_trivial(entry) else self._checkpoint.find(entry_key(entry))
-            if found and not self._is_kept(entry, found[0]):
+        for key, length in zip(self._keys, self._lengths, strict=True):
+            found = None if key in _TRIVIAL else self._checkpoint.find(key)
+            if found and not self._is_kept(length, found[0]):
                 needed.update(self._factors[stored[0]] for stored in found[0].factors)
         return self._numbered(plan, needed)
 
-    def _is_kept(self, entry: Entry, facts: Facts) -> bool:
-        names = [self._longest_names[stored[0]] for stored in facts.factors]
-        return self._settings.keep_smaller and facts.length(names) > len(entry.text)
+    def _is_kept(self, length: int, record: EntryRecord) -> bool:
+        names = [self._longest_names[stored[0]] for stored in record.factors]
+        return record.length(names) > length
 
     def _numbered(self, plan: DecompositionPlan, used: set[Factor]) -> dict[Factor, str]:
         factors = list(plan.shared_names)
@@ -202,24 +224,24 @@ class _Table:
 
     def texts(self, names: dict[Factor, str], summary: Summary) -> Iterator[Iterable[str] | None]:
         name_of = {factor.text: name for factor, name in names.items()}
-        for entry in self._document.entries():
-            if _is_trivial(entry):
-                summary.add(entry, "constant", len(entry.text), None)
-                yield [entry.text]
-                continue
-            key = entry_key(entry)
-            if key in self._failures:
-                summary.add(entry, "failed", len(entry.text), None, self._failures[key])
-                yield None
-                continue
-            found = self._checkpoint.find(key)
-            if found is None:
-                raise CasbridgeError(f"{entry.place}: the input changed during the run; run again")
-            facts, parts = found
-            if self._is_kept(entry, facts):
-                summary.add(entry, "kept", len(entry.text), facts)
-                yield None
+        has_details = self._settings.report or self._failures or self._any_fell_back
+        entries = self._document.entries() if has_details else None
+        for key, before in zip(self._keys, self._lengths, strict=True):
+            text: Iterable[str] | None = None
+            after, record = before, None
+            if key in _TRIVIAL:
+                status, text = "constant", [key]
+            elif key in self._failures:
+                status = "failed"
+            elif (found := self._checkpoint.find(key)) is None:
+                raise CasbridgeError("the checkpoint lost an entry during the run; run again")
+            elif self._settings.keep_smaller and self._is_kept(before, found[0]):
+                status, record = "kept", found[0]
             else:
-                own_names = [name_of[stored[0]] for stored in facts.factors]
-                summary.add(entry, "decomposed", facts.length(own_names), facts)
-                yield unpacked(parts, own_names)
+                status, (record, parts) = "decomposed", found
+                own_names = [name_of[stored[0]] for stored in record.factors]
+                after, text = record.length(own_names), unpacked(parts, own_names)
+            summary.count(status, before, after, record)
+            if entries is not None:
+                summary.describe(next(entries), status, after, record, self._failures.get(key))
+            yield text

@@ -15,9 +15,9 @@ from casbridge.notices import notify_once
 from casbridge.workflows.tables.masters import entry_parts, joined_chunks
 from casbridge.workflows.tables.outcome import (
     SLOT,
-    Facts,
+    EntryRecord,
     Failure,
-    Outcome,
+    FinishedEntry,
     Packer,
     slots,
     stored_factor,
@@ -29,7 +29,7 @@ ResultsOf = Callable[[Entry], dict[str | None, Result]]
 _stored_factor = lru_cache(maxsize=4096)(stored_factor)
 
 
-class Job(NamedTuple):
+class EntryJob(NamedTuple):
     key: str
     entry: Entry
 
@@ -49,9 +49,9 @@ class EntryTask:
         self.syntax = syntax
         self.abbreviate = abbreviate
 
-    def __call__(self, job: Job) -> Outcome | Failure:
+    def __call__(self, job: EntryJob) -> FinishedEntry | Failure:
         try:
-            return self._outcome(job)
+            return self._finished(job)
         except InputError:
             raise
         except CasbridgeError as error:
@@ -59,7 +59,7 @@ class EntryTask:
         except MemoryError:
             return Failure(job.key, "out of memory")
 
-    def _outcome(self, job: Job) -> Outcome:
+    def _finished(self, job: EntryJob) -> FinishedEntry:
         started = perf_counter()
         results = (self._results_of or self._results)(job.entry)
         used = {name: result.used_factors() for name, result in results.items()}
@@ -72,7 +72,7 @@ class EntryTask:
             for master, result in results.items()
         )
         packed = Packer(joined_chunks(parts), len(names))
-        facts = Facts(
+        record = EntryRecord(
             sorted({result.engine for name, result in results.items() if used[name]}),
             perf_counter() - started,
             sum(result.fraction_count() for result in results.values()),
@@ -80,8 +80,9 @@ class EntryTask:
             *_degrees(list(results.values())),
             [_stored_factor(factor) for factor in names],
             packed.slot_uses,
+            any(result.fell_back for result in results.values()),
         )
-        return Outcome(job.key, facts, packed.parts)
+        return FinishedEntry(job.key, record, packed.parts)
 
     def _results(self, entry: Entry) -> dict[str | None, Result]:
         if SLOT in entry.text:

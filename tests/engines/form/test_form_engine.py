@@ -5,7 +5,7 @@ import pytest
 from casbridge import EngineError, InputError, apart
 from casbridge.engines.form import process as form_process
 from casbridge.engines.form.process import RESULT_FILE, run_form, statements
-from casbridge.runners.base import Outcome
+from casbridge.runners.base import Exit
 from casbridge.runners.local import LocalRunner
 
 from support import need_engine, run_process
@@ -40,7 +40,7 @@ def test_buffers_do_not_grow_for_ever():
     class Insatiable(Counting):
         def run(self, program, arguments, folder):
             self.runs += 1
-            return Outcome(1, "=== Workspace overflow.")
+            return Exit(1, "=== Workspace overflow.")
 
     runner = Insatiable()
     with pytest.raises(EngineError, match="Workspace overflow"):

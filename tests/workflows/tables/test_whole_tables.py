@@ -41,16 +41,25 @@ def random_table(path, entries):
 
 
 @pytest.fixture
-def computed(monkeypatch):
-    """The entries that were worked on. Those with a variable in `failing` fail."""
+def computed(monkeypatch, tmp_path_factory):
+    """The entries that the workers took up. Those with a variable in `failing` fail."""
+    log = tmp_path_factory.mktemp("computed") / "log"
 
-    class Seen(list):
+    class Seen:
         failing = ()
 
+        def clear(self):
+            log.write_text("")
+
+        def texts(self):
+            return [json.loads(line) for line in log.read_text().splitlines()]
+
     seen, real = Seen(), task.entry_parts
+    seen.clear()
 
     def parts(entry, verify):
-        seen.append(entry.text)
+        with log.open("a") as file:
+            print(json.dumps(entry.text), file=file)
         if any(name in entry.text for name in seen.failing):
             raise EngineError("the engine broke")
         return real(entry, verify)
@@ -84,7 +93,7 @@ def test_a_product_of_masters_is_decomposed_whole(cli):
 
 def test_equal_entries_are_done_once(cli, computed):
     out = cli("apart", "-e", "{x/(x*\n (x+1)), 0, x/(x*(x+1)), y}", "--jobs", 1).out
-    assert (out, len(computed)) == ("{1/(x+1), 0, 1/(x+1), y}\n", 2)
+    assert (out, len(computed.texts())) == ("{1/(x+1), 0, 1/(x+1), y}\n", 2)
 
 
 def test_a_failed_entry_is_kept_and_named_and_the_rest_finish(cli, computed):
@@ -104,7 +113,7 @@ def test_an_entry_that_times_out_is_kept(cli, singular):
 
 def test_keep_smaller_and_the_report(cli, tmp_path):
     (tmp_path / "in.m").write_text("{x^5/(x+1), (x^2-1)/(x-1), 0}")
-    assert "--keep-smaller" in cli("apart", tmp_path / "in.m").err
+    assert "it grew" in cli("apart", tmp_path / "in.m").err
     out = cli("apart", tmp_path / "in.m", "--keep-smaller", "--report", tmp_path / "r.json").out
     assert out == "{x^5/(x+1), x+1, 0}\n"
     report = json.loads((tmp_path / "r.json").read_text())
@@ -117,7 +126,7 @@ def test_keep_smaller_and_the_report(cli, tmp_path):
 
 def test_the_same_command_resumes(cli, computed, interrupted, tmp_path):
     assert cli(*interrupted).status == 0
-    assert computed == ["1/(z*(z+1))"]
+    assert computed.texts() == ["1/(z*(z+1))"]
     assert (tmp_path / "out.m").read_text() == THREE_APART
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.m", "out.m"]
 
@@ -125,13 +134,13 @@ def test_the_same_command_resumes(cli, computed, interrupted, tmp_path):
 def test_a_changed_input_is_noticed(cli, computed, interrupted, tmp_path, caplog):
     (tmp_path / "in.m").write_text(THREE.replace("y+1", "y+10"))
     assert cli(*interrupted).status == 0
-    assert computed == ["1/(y*(y+10))", "1/(z*(z+1))"]
+    assert computed.texts() == ["1/(y*(y+10))", "1/(z*(z+1))"]
     assert "the input has changed" in caplog.text
 
 
 def test_a_changed_option_is_noticed(cli, computed, interrupted, caplog):
     assert cli(*interrupted, "--eliminate", "x").status == 0
-    assert len(computed) == 3
+    assert len(computed.texts()) == 3
     assert "other options" in caplog.text
 
 
@@ -169,7 +178,7 @@ def test_a_checkpoint_of_format_version_1_opens(cli, computed, tmp_path):
     database.close()
     assert cli("apart", "-e", "x/(x+1)", "--abbreviate", "-o", tmp_path / "out.m").status == 0
     assert (tmp_path / "out.m").read_text() == "q1 = 1/(x+1);\n1 - q1\n"
-    assert not computed
+    assert not computed.texts()
 
 
 def test_the_output_is_the_same_for_any_number_of_workers(cli, tmp_path, monkeypatch):
@@ -232,7 +241,7 @@ def test_a_terminal_gets_a_bar_with_the_time_left(long_table, tmp_path):
 
     words = [*COMMAND[1:], "apart", str(long_table[0]), "-o", str(tmp_path / "out.m")]
     with pexpect.spawn(COMMAND[0], words, env=os.environ | {"TERM": "xterm"}) as terminal:
-        assert terminal.expect(rb"\[#+-+\] [\d,]+ entries .* left", timeout=60) == 0
+        assert terminal.expect(rb"\d+%\|.*\| [\d,]+ entries .* left", timeout=60) == 0
         terminal.expect(pexpect.EOF, timeout=120)
 
 

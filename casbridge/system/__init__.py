@@ -1,0 +1,1 @@
+"""The machine that casbridge runs on: its cores, folders, locks and signals."""
