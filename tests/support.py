@@ -66,6 +66,11 @@ def is_running(pid):
     return state.stdout.strip()[:1] not in ("", "Z")
 
 
+def descendants(pid):
+    children = subprocess.run(["pgrep", "-P", str(pid)], capture_output=True).stdout.split()
+    return [each for child in map(int, children) for each in (child, *descendants(child))]
+
+
 class _Point(dict):
     def __init__(self, seed):
         super().__init__(Fraction=Fraction, den=lambda x: 1 / x, num=lambda x: x)
