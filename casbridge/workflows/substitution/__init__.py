@@ -1,0 +1,1 @@
+"""Inserting tables of rules, setting variables and expanding in a series, on whole files."""
