@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from casbridge.api.apart import abbreviate_denominators, apart
     from casbridge.api.decomposition import Decomposition, Term
     from casbridge.api.denominator_set import DenominatorSet
+    from casbridge.api.engines import engine_versions
+    from casbridge.api.evaluator import Evaluator
+    from casbridge.api.exports import collect
     from casbridge.api.formula import Formula
     from casbridge.api.ibp import Reduction, reduce_integrals
     from casbridge.api.leinartas import leinartas_violations
@@ -33,30 +36,41 @@ if TYPE_CHECKING:
         ReconstructionError,
         guess_denominator,
         reconstruct,
+        reconstruct_program,
     )
     from casbridge.api.single_fraction import SingleFraction
+    from casbridge.api.table import Check, Table, read
+    from casbridge.api.table_items import Item
 
 __version__ = "0.1.0"
 
 __all__ = [
     "CasbridgeError",
+    "Check",
     "Decomposition",
     "DenominatorSet",
     "EngineError",
+    "Evaluator",
     "Formula",
     "InputError",
+    "Item",
     "Reconstruction",
     "ReconstructionError",
     "Reduction",
     "SingleFraction",
+    "Table",
     "Term",
     "TimeLimitError",
     "VerificationError",
     "abbreviate_denominators",
     "apart",
+    "collect",
+    "engine_versions",
     "guess_denominator",
     "leinartas_violations",
+    "read",
     "reconstruct",
+    "reconstruct_program",
     "reduce_integrals",
 ]
 
@@ -65,11 +79,22 @@ _NAMES_IN = {
     "apart": ["abbreviate_denominators", "apart"],
     "decomposition": ["Decomposition", "Term"],
     "denominator_set": ["DenominatorSet"],
+    "engines": ["engine_versions"],
+    "evaluator": ["Evaluator"],
+    "exports": ["collect"],
     "formula": ["Formula"],
     "ibp": ["Reduction", "reduce_integrals"],
     "leinartas": ["leinartas_violations"],
-    "reconstruction": ["Reconstruction", "ReconstructionError", "guess_denominator", "reconstruct"],
+    "reconstruction": [
+        "Reconstruction",
+        "ReconstructionError",
+        "guess_denominator",
+        "reconstruct",
+        "reconstruct_program",
+    ],
     "single_fraction": ["SingleFraction"],
+    "table": ["Check", "Table", "read"],
+    "table_items": ["Item"],
 }
 
 if not TYPE_CHECKING:  # Else type checkers would accept any name.

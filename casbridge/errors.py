@@ -23,3 +23,7 @@ class TimeLimitError(CasbridgeError):
 
 class VerificationError(CasbridgeError):
     """A result differs in value from its input, and was discarded."""
+
+
+class FailedEntriesWarning(UserWarning):
+    """Some entries of a table could not be computed, and were kept as they were."""

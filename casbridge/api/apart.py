@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
@@ -10,18 +9,14 @@ from casbridge.algebra.expression import Expression, Polynomial
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.api.decomposition import decomposition
 from casbridge.api.denominator_set import DenominatorSet
+from casbridge.api.plans import Choices, options_for, plan_for
 from casbridge.decompose.multivariate.groebner import over_shared_factors
-from casbridge.decompose.options import Options
-from casbridge.decompose.plan import DecompositionPlan
-from casbridge.engines.base import EngineSettings
 from casbridge.errors import InputError
 from casbridge.formats.printing.fraction_text import sum_text
 from casbridge.workflows.denominator_lists import (
     factors_in,
-    read_factors,
 )
 from casbridge.workflows.inputs import Reader, flattened, map_nested
-from casbridge.workflows.planning import plan_denominators
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
@@ -30,10 +25,12 @@ if TYPE_CHECKING:
     from casbridge.api.decomposition import Decomposition
     from casbridge.api.types import (
         ApartOptions,
+        BasisAlgorithm,
         Coefficients,
         Engine,
         ExpressionLike,
         Expressions,
+        FilePath,
         Method,
         Runner,
         Variables,
@@ -73,8 +70,12 @@ def apart(
     shared: bool = False,
     eliminate: Expressions = (),
     blocks: Expressions | None = None,
+    basis: FilePath | None = None,
     engine: Engine = "auto",
+    basis_algorithm: BasisAlgorithm = "std",
     runner: Runner = "local",
+    image: str | None = None,
+    memory: str | None = None,
     timeout: float | None = None,
     cache: bool = True,
     verify: bool = True,
@@ -103,10 +104,14 @@ def apart(
         shared: use one set, of all the denominators that occur, for all expressions.
         eliminate: denominators known to be spurious, as for `DenominatorSet`.
         blocks: the ordering, as for `DenominatorSet`.
-        engine: "auto", or a name that `casbridge engines` lists.
+        basis: a file with the Gröbner basis of the `denominators`, such as an apartbasisout.m.
+        engine: "auto", or one of `engine_versions()`.
+        basis_algorithm: Singular's algorithm for Gröbner bases.
         runner: "local", or "container" to run Singular or FORM in one.
+        image: the container's image.
+        memory: the container's memory limit, such as "8g".
         timeout: seconds for each expression. One call into FLINT, such as factoring a huge
-            denominator, runs to its end first; the command line can stop that too.
+            denominator, runs to its end first; `Table.apart` can stop that too.
         cache: keep Gröbner bases on disk.
         verify: check each result at random points modulo large primes.
 
@@ -119,47 +124,12 @@ def apart(
     >>> print(apart("x/((x+a)*(x+b))", "x"))
     a/((a-b)*(a+x)) - b/((a-b)*(b+x))
     """
+    choices = Choices(**{name: x for name, x in locals().items() if name != "expression"})
     reader = Reader()
-    options = Options(
-        engine,
-        EngineSettings(cache, runner=runner),
-        timeout=timeout,
-        verify=verify,
-        method=method,
-        keep_nonlinear=keep_nonlinear,
-        variable=None if var is None else reader.variable(var),
-        expand=expand,
-        coefficients=_on_trees(coefficients, reader) if callable(coefficients) else coefficients,
-        gaussian=gaussian,
-    )
+    options = options_for(choices, reader)
     nested = reader.nested(expression)
-    if isinstance(denominators, DenominatorSet):
-        if blocks is not None or eliminate:
-            raise InputError("a DenominatorSet has its ordering; give blocks or eliminate to it")
-        own = denominators._plan
-        options = _merged(options, own.options)
-        plan = DecompositionPlan(options, {**own.originals, **reader.originals}, own.shared_names)
-    else:
-        listed = None if denominators is None else read_factors(denominators, reader)
-        plan = plan_denominators(
-            options, reader, lambda: flattened(nested), listed, shared, eliminate, blocks
-        )
+    plan = plan_for(choices, options, reader, lambda: flattened(nested))
     return map_nested(partial(decomposition, plan), nested)
-
-
-def _on_trees(function: Callable[[Any], Any], reader: Reader) -> Callable[[Expression], Expression]:
-    from casbridge.formats.parsing.sympy_objects import to_sympy
-
-    return lambda tree: reader.single(function(to_sympy(tree, reader.originals)))
-
-
-def _merged(given: Options, of_set: Options) -> Options:
-    """The set's options, except where the call departs from the defaults."""
-    default = Options()
-    changes = {
-        name: value for name, value in vars(given).items() if value != getattr(default, name)
-    }
-    return replace(of_set, **changes)
 
 
 @overload

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from casbridge.api.reconstructed import (
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Unpack
 
+    from casbridge.api.table import Table
     from casbridge.api.types import (
         BlackBox,
         Candidates,
@@ -143,6 +145,35 @@ def reconstruct(
             result = ReconstructedFraction._of(value, reader.originals)
         results.append(result._counted(prober))
     return ReconstructedList(results)._counted(prober) if prober.is_vector else results[0]
+
+
+def reconstruct_program(
+    program: str | Sequence[str],
+    variables: Iterable[Variable],
+    denominators: Candidates | None = None,
+    method: ReconstructionMethod = "finite-field",
+    *,
+    max_probes: int | None = None,
+    store: FilePath | None = None,
+    seed: int = 0,
+    timeout: float | None = None,
+    output: FilePath | None = None,
+    jobs: int | None = None,
+    progress: bool = True,
+) -> Table:
+    """Find the functions whose values another program computes.
+
+    `program` is a command line. It reads lines `MODULUS X1 X2 ...`, where the modulus 0 asks for
+    exact values, and answers each with a line of values, or with `pole`. The other arguments are
+    those of `reconstruct` and `Table.reconstruct`.
+    """
+    from casbridge.api.table_output import output_for
+    from casbridge.workflows.reconstructing_files import Search, reconstruct_from_program
+
+    probes = None if store is None else os.fspath(store)
+    search = Search(denominators, method, max_probes, probes, seed, timeout, jobs)
+    with output_for(None, output, None, progress) as result:
+        return result.finish(reconstruct_from_program(program, variables, search, result.path))
 
 
 @overload

@@ -19,6 +19,14 @@ class Array(Protocol):
     def tolist(self) -> Any: ...
 
 
+class DaskClient(Protocol):
+    """A client or a cluster of `distributed`."""
+
+    @property
+    def dashboard_link(self) -> Any: ...
+
+
+Scheduler: TypeAlias = str | DaskClient
 FilePath: TypeAlias = str | PathLike[str]
 Variable: TypeAlias = str | SympyExpression
 Variables: TypeAlias = Variable | Sequence[Variable]
@@ -33,9 +41,18 @@ BlackBox: TypeAlias = Callable[[Any, Any], Answer]
 
 Method: TypeAlias = Literal["groebner", "leinartas"]
 Engine: TypeAlias = Literal["auto", "flint", "singular", "form", "sympy"]
+BasisAlgorithm: TypeAlias = Literal["std", "slimgb"]
 Runner: TypeAlias = Literal["local", "container"]
 Coefficients: TypeAlias = Literal["gather", "factor"]
 ReconstructionMethod: TypeAlias = Literal["finite-field", "padic"]
+Dialect: TypeAlias = Literal["plain", "mathematica", "form", "maple"]
+OutputFormat: TypeAlias = Literal[
+    "mathematica", "form", "pfd", "json", "latex", "fire", "reduze", "maple"
+]
+Language: TypeAlias = Literal["c", "python"]
+NumberType: TypeAlias = Literal[
+    "double", "complex", "long-double", "long-complex", "quad", "quad-complex", "ball"
+]
 
 
 class ApartOptions(TypedDict, total=False):
@@ -48,8 +65,12 @@ class ApartOptions(TypedDict, total=False):
     shared: bool
     eliminate: Expressions
     blocks: Expressions | None
+    basis: FilePath | None
     engine: Engine
+    basis_algorithm: BasisAlgorithm
     runner: Runner
+    image: str | None
+    memory: str | None
     timeout: float | None
     cache: bool
     verify: bool

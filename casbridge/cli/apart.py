@@ -1,15 +1,13 @@
 """`casbridge apart`."""
 
 from argparse import ArgumentParser, Namespace
-from time import perf_counter
 
-from casbridge.cli.basis_argument import add_basis_option, with_basis
-from casbridge.cli.engine_arguments import add_engine_options, engine_options
+from casbridge.cli.calling import conclude, keywords
+from casbridge.cli.engine_arguments import add_engine_options
 from casbridge.cli.input_arguments import add_input, read_input
-from casbridge.cli.method_arguments import add_method_options, make_plan
-from casbridge.cli.output_arguments import add_output_options, conclude, output_settings
+from casbridge.cli.method_arguments import add_basis_option, add_method_options
+from casbridge.cli.output_arguments import add_output_options
 from casbridge.cli.worker_arguments import add_worker_options
-from casbridge.workflows.tables.run import decompose_table
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,12 +25,4 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    started = perf_counter()
-    options = engine_options(arguments)
-    document = read_input(arguments)
-    settings = output_settings(arguments)._replace(
-        source=arguments.file, jobs=arguments.jobs, scheduler=arguments.scheduler
-    )
-    plan = with_basis(arguments, make_plan(arguments, options, document))
-    summary = decompose_table(document, plan, settings)
-    return conclude(summary, options.verify, perf_counter() - started, bool(arguments.file))
+    return conclude(read_input(arguments).apart(**keywords(arguments)))

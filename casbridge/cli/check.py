@@ -2,10 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
+from casbridge.cli.calling import keywords
 from casbridge.cli.input_arguments import add_reading_options, read_file
 from casbridge.cli.worker_arguments import add_jobs_option
 from casbridge.errors import InputError
-from casbridge.workflows.comparison import Comparison
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -25,14 +25,8 @@ def run(arguments: Namespace) -> int:
     if arguments.first == arguments.second == "-":
         raise InputError("only one of the two files can be standard input")
     first, second = read_file(arguments.first, arguments), read_file(arguments.second, arguments)
-    comparison = Comparison(first, second, arguments.jobs)
-    count = 0
-    for difference in comparison.differences():
+    check = first.check(second, **keywords(arguments, "first", "second"))
+    for difference in check.differences:
         print(difference)
-        count += 1
-    compared = f"{comparison.pairs:,} {'entry' if comparison.pairs == 1 else 'entries'} compared"
-    if count:
-        print(f"different: {count:,} {'difference' if count == 1 else 'differences'}, {compared}")
-    else:
-        print(f"equal: {compared}")
-    return 1 if count else 0
+    print(check)
+    return 0 if check else 1

@@ -2,10 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
+from casbridge.cli.calling import conclude, keywords
 from casbridge.cli.input_arguments import add_input, read_input
-from casbridge.cli.messages import say
 from casbridge.formats.writing import OUTPUT_FORMATS
-from casbridge.workflows.conversion import convert_document
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,10 +22,4 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    destination = None if arguments.output == "-" else arguments.output
-    summary = convert_document(read_input(arguments), destination, arguments.to, arguments.inline)
-    line = f"{summary.entries:,} {'entry' if summary.entries == 1 else 'entries'}"
-    if summary.definitions:
-        line += f", {summary.definitions:,} definition{'s' * (summary.definitions > 1)}"
-    say(line)
-    return 0
+    return conclude(read_input(arguments).convert(**keywords(arguments)))

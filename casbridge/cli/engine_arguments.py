@@ -1,11 +1,9 @@
 """The arguments that choose and limit the engine."""
 
-from argparse import ArgumentParser, Namespace, _ActionsContainer
+from argparse import ArgumentParser, _ActionsContainer
 
-from casbridge.decompose.options import Options
 from casbridge.engines.base import EngineSettings
 from casbridge.engines.registry import BASIS_ALGORITHMS, ENGINE_NAMES, RUNNER_NAMES
-from casbridge.errors import InputError
 
 _DEFAULTS = EngineSettings()
 
@@ -20,8 +18,12 @@ def add_engine_options(parser: ArgumentParser) -> None:
     )
     add_basis_algorithm(group)
     group.add_argument("--timeout", type=float, metavar="SECONDS", help="time limit for each entry")
-    group.add_argument("--no-cache", action="store_true", help="keep no Gröbner bases on disk")
-    group.add_argument("--no-verify", action="store_true", help="skip the check at random points")
+    group.add_argument(
+        "--no-cache", dest="cache", action="store_false", help="keep no Gröbner bases on disk"
+    )
+    group.add_argument(
+        "--no-verify", dest="verify", action="store_false", help="skip the check at random points"
+    )
     add_runner_options(parser)
 
 
@@ -45,23 +47,4 @@ def add_runner_options(parser: ArgumentParser) -> None:
     group.add_argument("--image", metavar="NAME", help=f"default: {_DEFAULTS.image}")
     group.add_argument(
         "--memory", metavar="SIZE", help=f"limit for each container (default: {_DEFAULTS.memory})"
-    )
-
-
-def runner_settings(arguments: Namespace) -> EngineSettings:
-    if arguments.runner != "container" and (arguments.image or arguments.memory):
-        raise InputError("--image and --memory need --runner container")
-    return EngineSettings(
-        runner=arguments.runner,
-        image=arguments.image or _DEFAULTS.image,
-        memory=arguments.memory or _DEFAULTS.memory,
-    )
-
-
-def engine_options(arguments: Namespace) -> Options:
-    settings = runner_settings(arguments)._replace(
-        cache=not arguments.no_cache, basis_algorithm=arguments.basis_algorithm
-    )
-    return Options(
-        arguments.engine, settings, timeout=arguments.timeout, verify=not arguments.no_verify
     )

@@ -2,16 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from casbridge.cli.engine_arguments import add_runner_options, runner_settings
-from casbridge.engines.base import EngineSettings
-from casbridge.engines.registry import (
-    ENGINE_NAMES,
-    PROGRAMS,
-    get_engine,
-    how_to_get,
-    is_available,
-)
-from casbridge.errors import EngineError
+from casbridge.api.engines import engine_versions
+from casbridge.cli.calling import keywords
+from casbridge.cli.engine_arguments import add_runner_options
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -20,16 +13,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    settings = runner_settings(arguments)
-    for name in PROGRAMS if settings.runner == "container" else ENGINE_NAMES:
-        print(f"{name:10}{_status(name, settings)}")
+    for name, status in engine_versions(**keywords(arguments)).items():
+        print(f"{name:10}{status}")
     return 0
-
-
-def _status(name: str, settings: EngineSettings) -> str:
-    if not is_available(name, settings):
-        return f"not found; {how_to_get(name)}"
-    try:
-        return get_engine(name, settings).version()
-    except EngineError as error:
-        return f"found but not working: {error}"

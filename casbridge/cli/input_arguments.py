@@ -1,10 +1,11 @@
 """The arguments that name the input, and say how to read it."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
-from casbridge.formats.documents.document import Document
+from casbridge.api.table import Table, read
+from casbridge.cli.calling import READING_OPTIONS
 from casbridge.formats.parsing.source import Syntax
-from casbridge.formats.reading import open_document, text_document
 
 
 def add_input(parser: ArgumentParser) -> None:
@@ -31,16 +32,16 @@ def add_reading_options(parser: ArgumentParser) -> None:
     )
 
 
-def read_input(arguments: Namespace) -> Document:
+def read_input(arguments: Namespace) -> Table:
     if arguments.file is None:
-        return text_document(arguments.expression, *_reading_options(arguments))
+        return Table(arguments.expression, **_reading_options(arguments))
     return read_file(arguments.file, arguments)
 
 
-def read_file(path: str, arguments: Namespace) -> Document:
+def read_file(path: str, arguments: Namespace) -> Table:
     """For a command that calls `add_reading_options`."""
-    return open_document(path, *_reading_options(arguments))
+    return read(path, **_reading_options(arguments))
 
 
-def _reading_options(arguments: Namespace) -> tuple[str | None, str | None, str | None]:
-    return arguments.dialect, arguments.polyratfun, arguments.with_definitions
+def _reading_options(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in READING_OPTIONS}

@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import NoReturn
@@ -12,7 +13,7 @@ from casbridge.cli.commands import build_parser
 from casbridge.cli.messages import complain, say
 from casbridge.cli.several_inputs import runs_for
 from casbridge.cli.usage import expression_hint, looks_like_expression
-from casbridge.errors import CasbridgeError, InputError
+from casbridge.errors import CasbridgeError, FailedEntriesWarning, InputError
 from casbridge.notices import DEBUG, showing
 from casbridge.system.full_disk import named_standard_output, writing_to
 from casbridge.system.stopping import stop_promptly
@@ -25,7 +26,9 @@ def main(words: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if words is None else words)
     try:
         arguments = build_parser(words).parse(words)
-        with showing(arguments.level):
+        # The commands name each failed entry themselves.
+        ignoring = warnings.catch_warnings(action="ignore", category=FailedEntriesWarning)
+        with showing(arguments.level), ignoring:
             return max(_run_once(each) for each in runs_for(arguments))
     except BrokenPipeError:
         return 128 + signal.SIGPIPE
@@ -62,6 +65,8 @@ def _reported(error: Exception, advice: str = "") -> int:
         error = CasbridgeError("out of memory")
     elif isinstance(error, RecursionError):
         error = InputError("the input is nested too deeply")
+    for note in getattr(error, "__notes__", ()):
+        complain(note)
     complain(f"error: {error}{advice}")
     return 2 if isinstance(error, InputError) else 1
 

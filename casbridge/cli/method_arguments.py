@@ -1,20 +1,9 @@
 """The arguments that choose the method and its denominators."""
 
-from argparse import ArgumentParser, Namespace
-from dataclasses import replace
+from argparse import ArgumentParser
+from pathlib import Path
 
-from casbridge.decompose.options import COEFFICIENT_FORMS, METHODS, Options
-from casbridge.decompose.plan import DecompositionPlan
-from casbridge.errors import InputError
-from casbridge.formats.dialects.lists import read_polynomial_list
-from casbridge.formats.documents.document import Document
-from casbridge.formats.documents.files import read_text
-from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.source import Syntax
-from casbridge.workflows.denominator_lists import listed_factors
-from casbridge.workflows.inputs import Reader
-from casbridge.workflows.planning import plan_denominators
-from casbridge.workflows.tables.shared_factors import factors_in_entries
+from casbridge.decompose.options import COEFFICIENT_FORMS, METHODS
 
 
 def add_method_options(parser: ArgumentParser) -> None:
@@ -52,7 +41,10 @@ def add_denominator_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("denominators")
     shared = group.add_mutually_exclusive_group()
     shared.add_argument(
-        "--denominators", metavar="FILE", help="use this list of polynomials for all entries"
+        "--denominators",
+        type=Path,
+        metavar="FILE",
+        help="use this list of polynomials for all entries",
     )
     shared.add_argument(
         "--global",
@@ -72,38 +64,9 @@ def add_denominator_options(parser: ArgumentParser) -> None:
     )
 
 
-def make_plan(arguments: Namespace, options: Options, document: Document) -> DecompositionPlan:
-    """Apply the method and denominator options to the document."""
-    in_form = document.syntax is Syntax.FORM
-    options = replace(
-        options,
-        method=arguments.method,
-        keep_nonlinear=arguments.keep_nonlinear,
-        variable=None if arguments.var is None else _variable(arguments.var, document.syntax),
-        expand=arguments.expand,
-        coefficients=arguments.coefficients,
-        gaussian=arguments.gaussian,
-        imaginary_unit="i_" if in_form else "I",
+def add_basis_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--basis",
+        metavar="FILE",
+        help="use this Gröbner basis of the --denominators, such as an apartbasisout.m",
     )
-    listed = None
-    if path := arguments.denominators:
-        entries = read_polynomial_list(read_text(path), path)
-        listed = listed_factors(entry.parse() for entry in entries)
-    elif arguments.shared and options.variable is None:
-        listed = factors_in_entries(document.entries(), options.timeout)
-    return plan_denominators(
-        options,
-        Reader(),
-        lambda: (entry.parse() for entry in document.entries()),
-        listed,
-        arguments.shared,
-        arguments.eliminate,
-        arguments.blocks,
-    )
-
-
-def _variable(text: str, syntax: Syntax) -> str:
-    try:
-        return Reader().variable(parse(text, syntax))
-    except InputError:
-        raise InputError(f"--var takes the name of a variable, not {text!r}") from None

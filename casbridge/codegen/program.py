@@ -6,11 +6,17 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from casbridge.algebra.expression import Number
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES, ORDINARY_I
+from casbridge.codegen.constants import Constant
+from casbridge.codegen.sharing import cut_out_shared
 from casbridge.codegen.steps import Step, Steps
 from casbridge.errors import InputError
-from casbridge.formats.documents.document import Document
+from casbridge.formats.documents.document import Document, Entry, Unread
 from casbridge.formats.documents.values import path_name, values
+from casbridge.notices import notify
+
+_ZERO = Number(fmpq(0))
 
 
 class Assignment(NamedTuple):
@@ -21,38 +27,84 @@ class Assignment(NamedTuple):
     is_result: bool = False
 
 
+class OperationCount(NamedTuple):
+    """A power counts as the multiplications that it takes, and a factor of 1 or -1 as none."""
+
+    additions: int
+    multiplications: int
+    divisions: int
+
+    @property
+    def total(self) -> int:
+        return sum(self)
+
+
 class Program(NamedTuple):
+    """`constants` are the unknowns that the evaluator computes itself, to any precision."""
+
     variables: list[str]
     results: list[str]
     assignments: list[Assignment]
     cells: int
     is_complex: bool
+    constants: dict[str, Constant]
+
+    def operations(self) -> OperationCount:
+        steps = [assignment.step for assignment in self.assignments]
+        return OperationCount(
+            sum(len(step.terms) - 1 for step in steps if step.terms),
+            sum(len(cells) - (abs(c) == 1) for step in steps for cells, c in step.terms if cells),
+            sum(step.inverted for step in steps),
+        )
 
 
-def build_program(document: Document, order: Sequence[str] | None = None) -> Program:
-    """Each entry is a result; so is each master's coefficient, and an empty sum."""
-    steps = Steps()
-    names, results = [], []
-    for value in values(document):
-        if not value.terms and value.string is None:
-            names.append(path_name(value.path))
-            results.append(Step((((), fmpq(0)),)))
-        for entry in value.terms:
-            names.append(": ".join(filter(None, (path_name(value.path), entry.master))))
-            expression = entry.parse()
-            try:
-                results.append(Step((steps.term(expression),)))
-            except InputError as error:
-                raise type(error)(f"{entry.place}: {error}") from None
-    if not results:
-        raise InputError(f"{document.name}: there is nothing to evaluate")
-    unknowns = {step.unknown for step in steps.numbers if step.unknown}
+def count_operations(document: Document) -> OperationCount:
+    """The arithmetic that the document's evaluator does at one point, for all its entries."""
+    return build_program(document).operations()
+
+
+def build_program(
+    document: Document, order: Sequence[str] | None = None, is_exact: bool = False
+) -> Program:
+    """Unless it `is_exact`, the program has rational approximations of pi and of roots."""
+    names, entries = _results(document)
+    parts, expressions = cut_out_shared([entry.parse() if entry else _ZERO for entry in entries])
+    steps = Steps(parts, is_exact)
+    results = []
+    for entry, expression in zip(entries, expressions, strict=True):
+        try:
+            results.append(Step((steps.term(expression),)))
+        except InputError as error:
+            raise type(error)(f"{entry and entry.place}: {error}") from None
     assignments = list(_allocated(_scheduled(list(steps.numbers), results)))
     cells = 1 + max((each.target for each in assignments if not each.is_result), default=0)
-    variables = _variables(unknowns.difference(IMAGINARY_UNIT_NAMES), order)
-    return Program(
-        variables, names, assignments, cells, not unknowns.isdisjoint(IMAGINARY_UNIT_NAMES)
-    )
+    unknowns = {step.unknown for step in steps.numbers if step.unknown}
+    variables = _variables(unknowns.difference(IMAGINARY_UNIT_NAMES, steps.constants), order)
+    is_complex = not unknowns.isdisjoint(IMAGINARY_UNIT_NAMES)
+    return Program(variables, names, assignments, cells, is_complex, steps.constants)
+
+
+def _results(document: Document) -> tuple[list[str], list[Entry | None]]:
+    """Each entry is a result; so is each master's coefficient, and an empty sum, as None."""
+    for piece in document.pieces:
+        if isinstance(piece, Unread):
+            raise InputError(
+                f"{document.name}: '{piece.start}' cannot be evaluated; take it out of the file"
+            )
+    names, strings = [], []
+    entries: list[Entry | None] = []
+    for value in values(document):
+        name = path_name(value.path)
+        if value.string is not None:
+            strings.append(name)
+            continue
+        names += [f"{name}: {x.master}" if x.master else name for x in value.terms] or [name]
+        entries += value.terms or [None]
+    if not entries:
+        raise InputError(f"{document.name}: there is nothing to evaluate")
+    if strings:
+        notify(f"strings have no value and give no result: {len(strings):,}, first {strings[0]}")
+    return names, entries
 
 
 def variable_name(unknown: str) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
-from casbridge.codegen.numbers import NUMBER_TYPES, decimal_text
+from casbridge.codegen.numbers import NUMBER_TYPES, NumberType, Precision, decimal_text
 from casbridge.codegen.program import Assignment, Program, variable_name
 from casbridge.codegen.steps import Term
 from casbridge.errors import InputError
@@ -19,6 +19,7 @@ LANGUAGES = ("c", "python")
 _TERMS_IN_A_FUNCTION = 120
 _LONGEST_WRITTEN_SUM = 32
 _TERMS_ADDED_IN_ORDER = 4
+_WITHOUT_NUMPY = ("quad", "ball")
 
 
 class _Table(NamedTuple):
@@ -28,15 +29,29 @@ class _Table(NamedTuple):
     rows: list[tuple[str, tuple[int, ...]]]
 
 
-def source_code(program: Program, language: str, type_name: str | None, prefix: str) -> str:
-    number_type = NUMBER_TYPES[type_name or ("complex" if program.is_complex else "double")]
-    if program.is_complex and not number_type.is_complex:
-        raise InputError(
-            "the input contains the imaginary unit; use --type complex or long-complex"
-        )
+def checked_type(language: str, type_name: str | None, prefix: str) -> NumberType | None:
+    """Refuse options that cannot work, before the input is read."""
+    if language not in LANGUAGES:
+        raise InputError(f"unknown language {language!r}; choose {' or '.join(LANGUAGES)}")
+    if type_name is not None and type_name not in NUMBER_TYPES:
+        raise InputError(f"unknown type {type_name!r}; choose from {', '.join(NUMBER_TYPES)}")
+    if type_name == "ball" and language != "python":
+        raise InputError("--type ball uses python-flint, so it needs --language python")
     if not re.fullmatch(r"[A-Za-z]\w*", prefix, re.A):
         raise InputError("--prefix takes ASCII letters, digits and underscores, a letter first")
-    writer = _Writer(program.variables, language == "c", number_type.is_long)
+    return None if type_name is None else NUMBER_TYPES[type_name]
+
+
+def source_code(
+    program: Program, language: str, number_type: NumberType | None, prefix: str
+) -> str:
+    number_type = number_type or NumberType("double", program.is_complex)
+    if program.is_complex and not number_type.is_complex:
+        raise InputError(
+            "the input contains the imaginary unit; use a complex type, such as --type complex"
+        )
+    precision = number_type.precision
+    writer = _Writer(program, language == "c", precision)
     parts: list[list[str]] = []
     room = 0
     for assignment in program.assignments:
@@ -46,30 +61,42 @@ def source_code(program: Program, language: str, type_name: str | None, prefix: 
         parts[-1].append(writer.statement(assignment))
         room -= min(max(len(assignment.step.terms), 1), _LONGEST_WRITTEN_SUM)
     quoted = _c_string if language == "c" else ascii
+    template = f"{precision}.py" if precision in _WITHOUT_NUMPY else "evaluator.py"
     return render(
-        f"codegen/evaluator.{'c' if language == 'c' else 'py'}.j2",
+        f"codegen/{'evaluator.c' if language == 'c' else template}.j2",
         prefix=prefix,
         variables=[quoted(name) for name in program.variables],
         results=[quoted(name) for name in program.results],
         cells=program.cells,
         parts=parts,
         tables=writer.tables,
+        numbers=list(writer.numbers),
+        constants=[constant.ball_code() for constant in program.constants.values()],
         **number_type._asdict(),
     )
 
 
 class _Writer:
-    """Both languages call the arguments `x`, the workspace `w` and the results `out`."""
+    """Both languages call the arguments `x`, the workspace `w` and the results `out`.
 
-    def __init__(self, variables: Sequence[str], is_c: bool, is_long: bool) -> None:
-        self._position = {name: at for at, name in enumerate(variables)}
+    Where a literal is slow to make, it is one of the `numbers`, which are called `c`.
+    """
+
+    def __init__(self, program: Program, is_c: bool, precision: Precision) -> None:
+        self._position = {name: at for at, name in enumerate(program.variables)}
+        self._constants = {
+            name: len(self._position) + at for at, name in enumerate(program.constants)
+        }
         self._is_c = is_c
-        self._is_long = is_long
+        self._precision = precision
         self.tables: list[_Table] = []
+        self.numbers: dict[str, int] = {}
 
     def statement(self, assignment: Assignment) -> str:
         step = assignment.step
-        if step.unknown in IMAGINARY_UNIT_NAMES:
+        if step.unknown in self._constants:
+            value = f"x[{self._constants[step.unknown]}]"
+        elif step.unknown in IMAGINARY_UNIT_NAMES:
             value = "I" if self._is_c else "NUMBER(1j)"
         elif step.unknown:
             value = f"x[{self._position[variable_name(step.unknown)]}]"
@@ -101,10 +128,15 @@ class _Writer:
         return f"_add_rows(w, _{name})"
 
     def _literal(self, number: fmpq) -> str:
-        text = decimal_text(number, self._is_long)
-        if not self._is_long:
+        precision = self._precision
+        text = str(number) if precision == "ball" else decimal_text(number, precision)
+        if precision == "double":
             return text
-        return f"{text}L" if self._is_c else f'np.longdouble("{text}")'
+        if self._is_c:
+            return f"{text}L" if precision == "long" else f"Q({text})"
+        if precision == "long":
+            return f'np.longdouble("{text}")'
+        return f"c[{self.numbers.setdefault(text, len(self.numbers))}]"
 
 
 def _c_string(name: str) -> str:

@@ -19,6 +19,10 @@ def scratch_name() -> str:
     return f"casbridge-{_host()}-{os.getpid()}-{os.urandom(6).hex()}"
 
 
+def is_in_scratch_folder(path: str) -> bool:
+    return bool(re.fullmatch(_NAME, os.path.basename(os.path.dirname(path))))
+
+
 def is_of_a_dead_run(name: str) -> bool:
     """Whether the name holds a `scratch_name` of a process on this host that has ended."""
     owner = re.search(_NAME, name)

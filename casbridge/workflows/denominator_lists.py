@@ -1,5 +1,6 @@
 """Denominators and orderings as users write them."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ from casbridge.algebra.factor import Factor
 from casbridge.algebra.ordering import Ordering, block_ordering
 from casbridge.algebra.together import irreducible_factors, together
 from casbridge.errors import InputError
+from casbridge.formats.dialects.lists import read_polynomial_list
+from casbridge.formats.documents.files import read_text
 from casbridge.formats.printing.fraction_text import abbreviation_prefix, abbreviations
 from casbridge.notices import notify
 from casbridge.workflows.inputs import Reader, flattened
@@ -27,6 +30,12 @@ def listed_factors(polynomials: Iterable[Expression]) -> list[Factor]:
 
 
 def read_factors(polynomials: Any, reader: Reader) -> list[Factor]:
+    """A file may also have one polynomial to a line. A list of factors stays as it is."""
+    if isinstance(polynomials, os.PathLike):
+        path = os.fspath(polynomials)
+        return listed_factors(x.parse() for x in read_polynomial_list(read_text(path), path))
+    if isinstance(polynomials, list) and all(isinstance(x, Factor) for x in polynomials):
+        return polynomials
     return listed_factors(flattened(reader.nested(polynomials)))
 
 

@@ -1,5 +1,6 @@
 """Choosing the denominators and the ordering of a decomposition."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -48,3 +49,12 @@ def plan_denominators(
     names = default_names(listed)
     ordering = shared_ordering(names, spurious, blocks, reader)
     return DecompositionPlan(replace(options, shared=ordering), reader.originals, names)
+
+
+def with_basis(plan: DecompositionPlan, path: str | os.PathLike[str] | None) -> DecompositionPlan:
+    """The plan with the Gröbner basis in a file, if one is named."""
+    if path is None:
+        return plan
+    from casbridge.workflows.loaded_basis import with_loaded_basis
+
+    return with_loaded_basis(plan, os.fspath(path))

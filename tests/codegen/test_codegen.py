@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from table_samples import saved
 
+from casbridge import Table
+
 from support import EXAMPLES, LINEAR_FACTORS, random_fraction
 
 DRIVER = r"""
@@ -185,12 +187,19 @@ def test_c107_before_and_after(evaluate):
         ("x*y", ["--variables", "x"], "--variables lacks y"),
         ("x", ["--variables", "x,x"], "distinct names"),
         ("x", ["--prefix", "a(){}"], "--prefix takes"),
-        ("10^400*x", [], "10^400 is out of range; --type long-double"),
+        ("10^400*x", [], "10^400 is out of range; --type quad"),
         ("{1, 1/(x-x)}", [], ":1:5: division by zero"),
         ("{}", [], "nothing to evaluate"),
+        ("x", ["--type", "ball"], "needs --language python"),
+        ("id f(1) = 1/x;\nid g(n?) = n/x;", [], "'id g(n?) = n/x' cannot be evaluated"),
     ],
 )
 def test_refusals(cli, text, options, message):
     status, out, err = cli("codegen", "-e", text, "--language", "c", *options)
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_a_string_is_left_out_with_a_notice(caplog):
+    assert Table('{"name" -> "box", a -> 1/x}').codegen().results == ("a",)
+    assert 'give no result: 1, first "name"' in caplog.text

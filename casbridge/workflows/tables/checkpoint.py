@@ -20,6 +20,7 @@ from casbridge.formats.documents.document import Entry
 from casbridge.formats.documents.files import is_stream
 from casbridge.notices import notify
 from casbridge.system.cache import cache_folder
+from casbridge.system.scratch import is_in_scratch_folder
 from casbridge.workflows.tables.outcome import EntryRecord, FinishedEntry
 from casbridge.workflows.tables.task import EntryTask
 
@@ -70,8 +71,8 @@ class CheckpointPlace(NamedTuple):
 
 
 def checkpoint_place(source: str | None, destination: str | None) -> CheckpointPlace:
-    """Beside the output file; without one, in the cache folder under the input file's name."""
-    if destination and not is_stream(destination):
+    """Beside an output file that lasts; else in the cache folder, under the input's name."""
+    if destination and not is_stream(destination) and not is_in_scratch_folder(destination):
         return CheckpointPlace(f"{destination}.checkpoint", False)
     if source is None or not os.path.isfile(source):
         return CheckpointPlace(None, True)

@@ -1,0 +1,106 @@
+"""The values of a table, by left side and by position."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from casbridge.algebra.expression import Symbol, product, total
+from casbridge.algebra.expression_text import expression_text
+from casbridge.api.formula import Formula
+from casbridge.formats.documents.values import path_name
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+
+    from casbridge.algebra.expression import Expression
+    from casbridge.formats.documents.document import Entry
+    from casbridge.formats.documents.values import Value
+
+_SQUARE_BRACKETS = str.maketrans("()", "[]", " \t\n")
+
+
+class Item(Formula):
+    """One value of a `Table`, as the file has it, with any definitions written out.
+
+    Arithmetic on items simplifies nothing. Pass the result to `apart` or `shrink` for that.
+
+    Attributes:
+        name: its left side, such as `G[1,2]`, or its position from 1, such as `m[2,1]`.
+    """
+
+    name: str
+    _terms: Sequence[Entry] = ()
+
+    @classmethod
+    def _of(cls, name: str, terms: Sequence[Entry]) -> Item:
+        made = cls.__new__(cls)
+        made.name, made._terms, made._originals = name, terms, {}
+        return made
+
+    def __str__(self) -> str:
+        return expression_text(self._tree)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Text is shorter than its tree, and is never nested too deeply for pickle."""
+        return {key: x for key, x in vars(self).items() if key != "_tree" or not self._terms}
+
+    @property
+    def coefficients(self) -> dict[str, Item]:
+        """The coefficient of each master integral or other function, and under "1" of none."""
+        from casbridge.algebra.collecting import collect
+
+        found = {}
+        for monomial, coefficient in collect(self._tree).items():
+            name = "*".join(x if power == 1 else f"{x}^{power}" for x, power in monomial) or "1"
+            found[name] = self._derived(coefficient, self._originals)
+            found[name].name = f"{self.name}: {name}"
+        return found
+
+    @cached_property
+    def _tree(self) -> Expression:
+        parts = ([Symbol(x.master), x.parse()] if x.master else [x.parse()] for x in self._terms)
+        return total([product(factors) for factors in parts])
+
+    def _expression(self) -> Expression:
+        return self._tree
+
+    def _derived(self, expression: Expression, originals: dict[str, Any]) -> Item:
+        made = Item._of("", ())
+        made._tree, made._originals = expression, originals
+        return made
+
+    def _kind_beside(self, other: object) -> Formula:
+        return other if isinstance(other, Formula) else self
+
+
+def item(value: Value) -> Item:
+    return Item._of(path_name(value.path), value.terms)
+
+
+class ItemIndex:
+    """Finds `f(1, 2)` as `f[1,2]`, and a rule in a named list also without the list's name."""
+
+    def __init__(self, values: Iterable[Value]) -> None:
+        self.values = list(values)
+        self._by_key: dict[str | tuple[int, ...], Value] = {}
+        for value in self.values:
+            self._by_key.setdefault(_key(path_name(value.path)), value)
+        for value in self.values:
+            last = value.path[-1]
+            positions = tuple(step - 1 for step in value.path if isinstance(step, int))
+            self._by_key.setdefault(_key(last) if isinstance(last, str) else positions, value)
+
+    def find(self, key: object) -> Value | None:
+        return self._by_key.get(key if isinstance(key, tuple) else _key(str(key)))
+
+    def advice_on(self, key: object) -> str:
+        from difflib import get_close_matches
+
+        names = [path_name(value.path) for value in self.values[:10_000]]
+        nearest = get_close_matches(str(key), names, 1)
+        return f"; did you mean {nearest[0]}?" if nearest else ""
+
+
+def _key(name: str) -> str:
+    return name.translate(_SQUARE_BRACKETS)
