@@ -50,7 +50,7 @@ class Store:
             self._lock_file = LockFile(path)
         except BlockingIOError:
             raise self._in_use() from None
-        self._open(f"file://{quote(os.fsencode(path))}?nolock=1", version, fingerprint)
+        self._open(f"file://{quote(os.fsencode(path))}?vfs=unix-none", version, fingerprint)
 
     def _open(self, address: str, version: int, fingerprint: str) -> None:
         with ExitStack() as undo:

@@ -1,16 +1,20 @@
 import os
 import signal
 import sqlite3
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 from casbridge import CasbridgeError, InputError
 from casbridge.batch import progress, worker_process
+from casbridge.batch.postponing import Postponed, may_postpone
 from casbridge.batch.progress import Progress
 from casbridge.batch.store import Store
 from casbridge.batch.workers import Workers
-from casbridge.notices import notify_once
+from casbridge.notices import WARNING, notify_once, showing
 
 from support import is_running
 
@@ -69,6 +73,53 @@ def test_a_task_that_kills_or_hangs_its_workers_is_singled_out(monkeypatch):
     assert "SIGKILL" in crash
 
 
+def test_with_a_plan_for_loss_even_small_work_cannot_end_this_process():
+    def risky(task):
+        if task == "memory":
+            raise MemoryError
+        return os.kill(os.getpid(), signal.SIGKILL) if task == "abort" else task
+
+    tasks = [*range(300), "abort", *range(300), "memory", 0]
+    with Workers(risky, jobs=1, on_loss=lambda task, _: task.upper()) as workers:
+        assert list(workers.map(tasks)) == [*range(300), "ABORT", *range(300), "MEMORY", 0]
+
+
+def test_workers_outlive_the_thread_that_started_them():
+    with Workers(lambda _: os.getpid(), jobs=1, timeout=60) as workers:
+        with ThreadPoolExecutor(1) as thread:
+            first = thread.submit(lambda: list(workers.map([0]))).result()
+        assert list(workers.map(range(3))) == first * 3
+
+
+def test_slow_tasks_after_quick_ones_are_shared():
+    def work(seconds):
+        time.sleep(seconds)
+        return os.getpid()
+
+    with Workers(work, jobs=2, large=True) as workers:
+        list(workers.map([0] * 200))
+        assert len(set(list(workers.map([0] + [0.3] * 6))[1:])) == 2
+
+
+def test_postponed_tasks_share_the_work_that_they_wait_for():
+    wanted, answers = [], {}
+
+    def catch_up():
+        answers.update(dict.fromkeys(wanted, len(wanted)))
+        wanted.clear()
+
+    def work(task):
+        if may_postpone():
+            wanted.append(task)
+            raise Postponed(catch_up)
+        return task, answers[task]
+
+    with Workers(work, jobs=2, large=True, may_postpone=True) as workers:
+        tasks, shared_by = zip(*workers.map(range(2000)), strict=True)
+    assert tasks == tuple(range(2000))
+    assert max(shared_by) > 10
+
+
 def test_workers_say_a_thing_once_between_them(caplog):
     with Workers(lambda _: notify_once("said by all workers"), jobs=2, large=True) as workers:
         list(workers.map(range(10)))
@@ -80,6 +131,20 @@ def test_progress_in_a_log_is_plain_lines(caplog, monkeypatch):
     with Progress("entries", total=8) as shown:
         shown.advance(2)
     assert "2 entries in 0 s, 25%, about 0 s left" in caplog.text
+    assert [record.levelname for record in caplog.records] == ["INFO"]
+
+
+def test_a_notebook_gets_a_bar_unless_it_is_quiet(capsys, monkeypatch):
+    shell = SimpleNamespace(kernel=None)
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
+    monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    monkeypatch.setattr(progress, "FIRST_BAR_SECONDS", 0)
+    with showing(WARNING), Progress("entries", total=8) as shown:
+        shown.advance(2)
+    assert not capsys.readouterr().err
+    with Progress("entries", total=8) as shown:
+        shown.advance(2)
+    assert " 25%|" in capsys.readouterr().err
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -65,6 +66,15 @@ def test_a_session_is_one_process(singular):
     assert session.run("", job) == [pid]
     session.close()
     assert not is_running(pid)
+
+
+def test_a_session_outlives_the_thread_that_started_it(singular):
+    session = Persistent()
+    job = f'write("{RESULT_FILE}", system("pid"));\n'
+    with ThreadPoolExecutor(1) as thread:
+        first = thread.submit(session.run, "", job).result()
+    assert [session.run("", job) for _ in range(5)] == [first] * 5
+    session.close()
 
 
 def test_a_crash_shows_the_end_of_the_log(tmp_path):

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import fields
 from hashlib import blake2b
 from itertools import chain
+from math import inf
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple, Self
 
@@ -88,7 +89,7 @@ class Checkpoint:
         self._task = task
         self._stamp = stamp
         self._in_memory: dict[str, FinishedEntry] = {}
-        self._room = _MOST_BYTES_IN_MEMORY
+        self._room: float = _MOST_BYTES_IN_MEMORY
         self._unsaved: list[FinishedEntry] = []
         # All of them are read, and `_writable` is among them.
         self._stores: list[Store] = []
@@ -100,6 +101,7 @@ class Checkpoint:
         if self._path and os.path.exists(self._path):
             with self._giving_up_if_optional():
                 self.resumed = self._path if self._open().is_resumed else None
+        self._stores_have_more = self.resumed is not None
 
     def __enter__(self) -> Self:
         return self
@@ -135,9 +137,11 @@ class Checkpoint:
         try:
             yield
         except (OSError, CasbridgeError) as error:
-            if isinstance(error, InputError) or not (self._optional and self._path):
+            if isinstance(error, InputError) or not self._optional:
                 raise
             notify(f"going on without a checkpoint: {error}")
+            if self._path is None:
+                self._room = inf  # The scratch file has failed too.
             self._path = self._writable = None
 
     def add(self, finished: FinishedEntry) -> None:
@@ -161,6 +165,7 @@ class Checkpoint:
             store.put_all(dict(chain.from_iterable(map(_items, self._unsaved))))
             store.commit()
             if self._room < 0:
+                self._stores_have_more = True
                 for finished in self._unsaved:
                     del self._in_memory[finished.key]
             self._unsaved.clear()
@@ -169,7 +174,7 @@ class Checkpoint:
         """An entry's record, and its parts to be read when they are needed."""
         if held := self._in_memory.get(key):
             return held.record, held.parts
-        for store in self._stores if self.resumed or self._room < 0 else ():
+        for store in self._stores if self._stores_have_more else ():
             if (text := store.get(key)) is not None:
                 stored = json.loads(text)
                 names = [f"{key}/{n}" for n in range(stored.pop("parts"))]
