@@ -72,7 +72,8 @@ def test_a_request_to_stop_saves_the_finished_entries(tmp_path, request_to_stop)
     words = ["apart", tmp_path / "in.m", "-o", tmp_path / "out.m", "--jobs", "1"]
     # The entry is still in memory when the request comes.
     code = (
-        "from casbridge.workflows.tables import checkpoint as c; from casbridge.cli.main import run\n"
+        "from casbridge.workflows.tables import checkpoint as c\n"
+        "from casbridge.cli.main import run\n"
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "c.SECONDS_IN_MEMORY = 600; add = c.Checkpoint.add\n"
         "c.Checkpoint.add = lambda *given: (add(*given), print(flush=True)); run()"
@@ -97,7 +98,8 @@ MANY_APART = "{" + ", ".join(f"1 - {n}/(x+{n})" for n in MANY) + "}\n"
 def test_a_full_cache_folder_ends_no_run(tmp_path, room):
     (tmp_path / "in.m").write_text(MANY_ENTRIES)
     code = (
-        "from casbridge.workflows.tables import checkpoint as c; from casbridge.cli.main import run\n"
+        "from casbridge.workflows.tables import checkpoint as c\n"
+        "from casbridge.cli.main import run\n"
         "from casbridge.batch import store\n"
         "c.SECONDS_IN_MEMORY = store._COMMIT_SECONDS = c._MOST_BYTES_IN_MEMORY = 0; run()"
     )
