@@ -73,7 +73,7 @@ def read_document(
         pieces = list(pieces)
     if not any(isinstance(piece, Entry | ListStart | SumStart) for piece in pieces):
         raise InputError(f"{source.name}: the input holds no expression")
-    return Document(syntax, pieces, survey.size, format, source.name)
+    return Document(syntax, pieces, survey.size, format, source.name, None if rules else source)
 
 
 def _with_rules(pieces: Iterable[Piece], path: str, syntax: Syntax) -> Replay:

@@ -57,7 +57,9 @@ def naming_style(document: Document, to: str | None, beside: bool = False) -> Na
         return None
     outline = Outline(with_rules_in_list(document) if conversion else document)
     style = _style(document, conversion, outline)
-    return NamingStyle(style.costs_beside if beside else style.costs, outline)
+    if beside:
+        return NamingStyle(style.costs_beside, outline)
+    return NamingStyle(style.costs, outline, has_blocks=style.in_brackets)
 
 
 def write_document(

@@ -18,6 +18,7 @@ from casbridge.formats.documents.definitions import (
 )
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import NO_DECLARATIONS, Declarations, Place, Syntax
+from casbridge.formats.parsing.text_source import TextSource
 
 
 class Format(Enum):
@@ -165,6 +166,7 @@ class Document(NamedTuple):
     size: int = 0
     format: Format = Format.LISTS
     name: str = "<expression>"
+    source: TextSource | None = None
 
     def entries(self) -> Iterator[Entry]:
         return (piece for piece in self.pieces if isinstance(piece, Entry))

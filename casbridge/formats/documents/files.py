@@ -61,9 +61,7 @@ def _descriptor_of(path: str | os.PathLike[str]) -> tuple[int, int] | None:
     for _ in range(_MOST_LINKS):
         folder, name = os.path.split(path)
         folder = os.path.realpath(folder)
-        if name.isdecimal() and (
-            own := re.fullmatch(_DESCRIPTORS, folder)
-        ):
+        if name.isdecimal() and (own := re.fullmatch(_DESCRIPTORS, folder)):
             return int(own[1] or os.getpid()), int(name)
         if not os.path.islink(path):
             break

@@ -1,5 +1,6 @@
 """Choosing short names for definitions, and putting the definitions around what uses them."""
 
+from bisect import bisect
 from collections.abc import Callable, Container, Iterable, Iterator
 from itertools import chain, count, product
 from string import ascii_letters, ascii_lowercase, ascii_uppercase, digits
@@ -39,6 +40,7 @@ class NamingStyle(NamedTuple):
 
     costs: Costs
     outline: Outline
+    has_blocks: bool = False
 
     def names(self, taken: Container[str] = ()) -> Iterator[str]:
         """Names that are free, shortest first and without end."""
@@ -50,6 +52,12 @@ class NamingStyle(NamedTuple):
     def may_use_names(self, entry: Entry) -> bool:
         """Definitions would not see the values of the patterns on an entry's left side."""
         return entry.place not in self.outline.under_patterns
+
+    def block_of(self, entry: Entry) -> int | None:
+        """Each block repeats the definitions that it uses. None if the entry may not use any."""
+        if not self.may_use_names(entry):
+            return None
+        return bisect(self.outline.block_places, entry.place) - 1 if self.has_blocks else 0
 
     def master_names(self, taken: Container[str]) -> dict[str, str]:
         """A name for each master integral that is shorter with one; the most frequent first."""

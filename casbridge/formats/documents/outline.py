@@ -76,6 +76,8 @@ class Outline:
         self.suits_mathematica = self._syntax is Syntax.PLAIN
         self._defined: set[tuple[str, str]] = set()
         self._block_starts: set[int] = set()
+        # Where the first entry of each of Mathematica's blocks stands.
+        self.block_places: list[Place] = []
         self._read(document.pieces)
 
     def _read(self, pieces: Iterable[Piece]) -> None:
@@ -84,8 +86,11 @@ class Outline:
         assigned: set[str] = set()
         in_statement: set[str] = set()
         target, previous_target = "", ""
+        first_place: Place | None = None
+        starts_block = True
         for piece in _with_statements(pieces):
             if isinstance(piece, Entry):
+                first_place = first_place or piece.place
                 in_statement |= self._entry_words(piece)
                 if binds[-1]:
                     self.under_patterns.add(piece.place)
@@ -105,12 +110,17 @@ class Outline:
                     in_statement - {target}
                 ):
                     self._block_starts.add(self.statements)
-                    assigned = set()
+                    assigned, starts_block = set(), True
+                if starts_block and first_place:
+                    self.block_places.append(first_place)
+                    starts_block = False
+                first_place = None
                 assigned.add(target)
                 self.statements += 1
                 self.words |= in_statement
                 in_statement, target, previous_target = set(), "", target
             elif piece:
+                starts_block |= isinstance(piece, Barrier)
                 in_statement |= self._noted_words(piece)
             if isinstance(piece, ListStart):
                 binds.append(binds[-1])
