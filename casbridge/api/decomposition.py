@@ -44,8 +44,9 @@ class Term(NamedTuple):
 class Decomposition(Formula):
     """A rational function in partial fractions, as `apart` returns it. `str()` is its text.
 
-    Arithmetic, `subs`, `series` and `derivative` give decompositions again: over the operands'
-    shared `DenominatorSet` if they have one, and otherwise just as `apart` would.
+    Arithmetic and `derivative` give decompositions again: over the operands' shared
+    `DenominatorSet` if they have one, and otherwise just as `apart` would. The results of `subs`
+    and `series` always have denominators of their own.
 
     >>> import casbridge
     >>> result = casbridge.apart("1/(x*(x+1))")
@@ -141,6 +142,12 @@ class Decomposition(Formula):
         if isinstance(other, Decomposition) and self._plan.options.shared is None:
             return other if other._plan.options.shared else self
         return self
+
+    def _with_new_denominators(self) -> Decomposition:
+        options = self._plan.options
+        options = replace(options, shared=None, settings=options.settings._replace(basis=""))
+        plan = self._plan._replace(options=options, shared_names={})
+        return Decomposition._of(self._result, plan)
 
     def _value_at(self, point: Point[fmpq]) -> fmpq:
         own = self._value

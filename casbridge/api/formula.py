@@ -104,6 +104,28 @@ class Formula:
             raise InputError(f"no value was given for {', '.join(sorted(missing))}")
         return self._exact_value(lambda name: given.get(name, fmpq(0)))
 
+    def subs(self, /, *arguments: Any, **values: ExpressionLike) -> Self:
+        """Replace unknowns, all at once and also inside the arguments of functions.
+
+        `subs(d="4-2*eps")`, `subs(x, 1)`, `subs({x: y, y: x})` and a list of pairs all work.
+        """
+        from casbridge.api.substitutions import pairs_in, substituted
+
+        pairs = [*pairs_in(arguments), *values.items()]
+        result: Self = self._with_new_denominators()._derived(*substituted(self, pairs))
+        return result
+
+    def series(self, variable: Variable, order: int) -> Self:
+        """The Laurent expansion around 0, up to and including the power `order` of the variable.
+
+        A function of the variable is not expanded: it stays as a factor, with a notice.
+        """
+        from casbridge.api.substitutions import substituted
+
+        expansion = substituted(self, [], (variable, order))
+        result: Self = self._with_new_denominators()._derived(*expansion)
+        return result
+
     def __add__(self, other: ExpressionLike) -> Self:
         return self._combined(other, _flat_sum)
 
@@ -204,6 +226,10 @@ class Formula:
 
     def _kind_beside(self, other: object) -> Formula:
         """The operand whose kind and options a result of both gets."""
+        return self
+
+    def _with_new_denominators(self) -> Formula:
+        """This result, without a set of denominators that those derived from it must keep to."""
         return self
 
     def _reader(self, operand: object = None) -> Reader:

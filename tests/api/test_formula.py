@@ -80,6 +80,31 @@ def test_arithmetic(result):
         assert same_value(computed, expected)
 
 
+def test_subs_is_simultaneous(result):
+    swapped = "(y+2*x)/(y*(y+x)*(x-1))"
+    for changed in result.subs({x: y, "y": "x"}), result.subs([(x, y), (y, x)]):
+        assert same_value(changed, swapped)
+    assert result.subs(x, 1).subs(y=3) == result.evaluate(x=1, y=3)
+    assert same_value(result.subs(y="1/t"), TEXT.replace("y", "(1/t)"))
+    with pytest.raises(InputError, match="zero"):
+        result.subs(y=1)
+
+
+def test_series_includes_the_order_asked_for(result):
+    assert result.series(x, 2) == sympy.series(VALUE, x, 0, 3).removeO()
+    assert result.series("x", -2) == 0
+
+
+def test_subs_reaches_into_functions_and_keeps_sympys_symbols():
+    assert apart("Log[s]*G[1,s]/s").subs(s="-t") == apart("-Log[-t]*G[1,-t]/t")
+    for name in "m", "m_{t}", r"\epsilon'":
+        m, s = sympy.Symbol(name, positive=True), sympy.Symbol("s", real=True)
+        result = apart(sympy.log(m + x) / (m * (m + x)))
+        assert result.subs(x, s).free_symbols == {m, s}
+        assert result.subs(m, 2 * m) == sympy.log(2 * m + x) / (2 * m * (2 * m + x))
+        assert apart(1 / (m * (m + 1))).series(m, 0).to_sympy() == 1 / m - 1
+
+
 def test_inverses():
     assert str(apart("x*(x+1)") ** -1) == str(1 / apart("x^2+x")) == "1/x - 1/(x+1)"
     assert str(y / apart("x")) == "y/x"
