@@ -2,6 +2,17 @@
 
 from casbridge.algebra.collecting import Collected, Monomial, collect, is_function
 from casbridge.algebra.expression import Expression, Symbol, integer_power, product, total
+from casbridge.algebra.expression_text import unknown_names
+
+
+def amplitude_terms(expression: Expression) -> list[Expression]:
+    """Terms that add up to the expression, each with its own product of functions."""
+    if not any(map(is_function, unknown_names(expression))):
+        return [expression]
+    parts = collect(expression)
+    if len(parts) < 2:
+        return [expression]
+    return [times_monomial(coefficient, monomial) for monomial, coefficient in parts.items()]
 
 
 def by_functions(expression: Expression) -> Collected:

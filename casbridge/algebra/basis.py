@@ -1,24 +1,16 @@
-"""Gröbner bases of the relations q*d = 1, and division by them."""
+"""Gröbner bases of the relations q*d = 1."""
 
 from collections.abc import Iterable
-from heapq import heapify, heappop, heappush
-from operator import add, le, sub
-from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
-from casbridge.algebra.fraction_sum import FractionSum, Terms, iterated_reduction, shifted
+from casbridge.algebra.budget import Budget
+from casbridge.algebra.division import Division
+from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering, Powers
 from casbridge.algebra.ring import Ring, content, sorted_ring
-from casbridge.watch import tick
 
-
-class _Rule(NamedTuple):
-    """`divisor` times the inverse denominators `powers` equals the sum of `replacement`."""
-
-    powers: Powers
-    divisor: fmpq_mpoly
-    replacement: list[tuple[Powers, fmpq_mpoly]]
+_MOST_RINGS = 8
 
 
 class Basis:
@@ -28,7 +20,7 @@ class Basis:
         self.ordering = ordering
         ranked = sorted(map(self._ranked, elements), key=lambda pair: pair[0], reverse=True)
         self.elements = tuple(element for _, element in ranked)
-        self._rules: dict[Ring, list[_Rule]] = {}
+        self._divisions: dict[Ring, Division] = {}
 
     def _ranked(self, element: FractionSum) -> tuple[Powers, FractionSum]:
         ordering = self.ordering
@@ -46,65 +38,12 @@ class Basis:
     def leading_powers(self, element: FractionSum) -> Powers:
         return min(element.terms, key=self.ordering.descending_key)
 
-    def normal_form(self, value: FractionSum) -> FractionSum:
-        """Reduce in process, with whole numerators as the coefficients of inverse denominators."""
+    def normal_form(self, value: FractionSum, budget: Budget | None = None) -> FractionSum:
         ring = self.ordering.ring(value.ring.names, graded=True)
-        if ring not in self._rules:
-            self._rules = {ring: [self._rule(element.in_ring(ring)) for element in self.elements]}
-        rules = self._rules[ring]
-        count = len(value.factors)
-        reduced = iterated_reduction(
-            value.in_ring(ring).terms,
-            reversed(range(count)),
-            lambda terms: self._divide(terms, rules),
-            (0,) * count,
-            shifted,
-        )
+        if ring not in self._divisions:
+            if len(self._divisions) >= _MOST_RINGS:
+                self._divisions.clear()
+            self._divisions[ring] = Division(self.ordering, self.elements, ring)
+        terms = dict(value.in_ring(ring).terms)
+        reduced = self._divisions[ring].remainder(terms, budget or Budget())
         return FractionSum(ring, value.factors, reduced).in_ring(value.ring)
-
-    def _rule(self, element: FractionSum) -> _Rule:
-        lead = self.leading_powers(element)
-        replacement = [
-            (tuple(map(sub, powers, lead)), -numerator)
-            for powers, numerator in element.terms.items()
-            if powers != lead
-        ]
-        return _Rule(lead, element.terms[lead], replacement)
-
-    def _divide(self, pending: Terms, rules: list[_Rule]) -> Terms:
-        key = self.ordering.descending_key
-        queue = [(key(powers), powers) for powers in pending]
-        heapify(queue)
-        reduced: Terms = {}
-        while queue:
-            _, powers = heappop(queue)
-            fitting = [rule for rule in rules if all(map(le, rule.powers, powers))]
-            remainder, quotients = _divide_numerator(pending.pop(powers), fitting)
-            if remainder:
-                reduced[powers] = remainder
-            for index, quotient in quotients.items():
-                for change, multiplier in fitting[index].replacement:
-                    target = tuple(map(add, powers, change))
-                    if target in pending:
-                        pending[target] += quotient * multiplier
-                    else:
-                        pending[target] = quotient * multiplier
-                        heappush(queue, (key(target), target))
-        return reduced
-
-
-def _divide_numerator(
-    numerator: fmpq_mpoly, rules: list[_Rule]
-) -> tuple[fmpq_mpoly, dict[int, fmpq_mpoly]]:
-    """Divide by all the rules' divisors until none of them changes the remainder."""
-    quotients: dict[int, fmpq_mpoly] = {}
-    index = unchanged = 0
-    while numerator and unchanged < len(rules):
-        quotient, numerator = divmod(numerator, rules[index].divisor)
-        if quotient:
-            tick()
-            quotients[index] = quotients[index] + quotient if index in quotients else quotient
-            unchanged = 0
-        unchanged += 1
-        index = (index + 1) % len(rules)
-    return numerator, quotients

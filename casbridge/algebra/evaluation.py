@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpz, nmod
 
-from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial, fold
+from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial, Shared, fold
 from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
@@ -19,6 +19,7 @@ Scalar = TypeVar("Scalar", fmpq, nmod)
 # FLINT evaluates over the rationals only. Past this degree its numbers outgrow a Python loop.
 _HIGHEST_DEGREE_FOR_FLINT = 400
 _LONG_POLYNOMIAL = 1000
+_MOST_SHARED = 200_000
 
 
 class Point(Generic[Scalar]):
@@ -29,6 +30,7 @@ class Point(Generic[Scalar]):
         self._scalar: Callable[[fmpq], Scalar] = scalar
         self._coordinates: dict[str, fmpq] = {}
         self._arguments: dict[tuple[str, ...], list[fmpq]] = {}
+        self._shared: dict[Shared, Scalar] = {}
         self._zero: Scalar = scalar(fmpq(0))
         self._one: Scalar = scalar(fmpq(1))
 
@@ -66,7 +68,9 @@ class Point(Generic[Scalar]):
             lambda factors: prod(factors, start=self._one),
             self._raise_to,
         )
-        value: Scalar = fold(expression, *arithmetic)
+        if len(self._shared) > _MOST_SHARED:
+            self._shared.clear()
+        value: Scalar = fold(expression, *arithmetic, known=self._shared)  # type: ignore[misc]
         return value
 
     def fraction_sum(self, value: FractionSum) -> Scalar:

@@ -5,7 +5,7 @@ Trees may be thousands of levels deep, so they are walked with `fold`, never by 
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from flint import fmpq, fmpq_mpoly
 
@@ -45,6 +45,12 @@ class SymbolicPower:
 @dataclass(slots=True, eq=False)
 class Sum:
     terms: Sequence["Expression"]
+
+
+class Shared(Sum):
+    """One term that stands in many places, as a definition does. It is visited only once."""
+
+    __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -118,6 +124,11 @@ def power(base: Expression, exponent: Expression) -> Expression:
     return SymbolicPower(base, exponent)
 
 
+def shared(expression: Expression) -> Expression:
+    is_plain = isinstance(expression, Number | Symbol | SymbolicPower | Shared)
+    return expression if is_plain else Shared((expression,))
+
+
 def children(expression: Expression) -> Sequence[Expression]:
     if isinstance(expression, Sum):
         return expression.terms
@@ -128,12 +139,23 @@ def children(expression: Expression) -> Sequence[Expression]:
 
 def leaves(expression: Expression) -> Iterator[Leaf]:
     pending = [expression]
+    seen: set[Shared] = set()
     while pending:
         node = pending.pop()
-        if isinstance(node, (Sum, Product, Power)):
-            pending.extend(children(node))
-        else:
-            yield node
+        if type(node) is Product:
+            pending += node.factors
+        elif type(node) is Power:
+            pending.append(node.base)
+        elif type(node) is Sum:
+            pending += node.terms
+        elif type(node) is not Shared:
+            yield node  # type: ignore[misc]
+        elif node not in seen:
+            seen.add(node)
+            pending += node.terms
+
+
+_BRANCHES = frozenset({Sum, Shared, Product, Power})
 
 
 def fold(
@@ -142,25 +164,47 @@ def fold(
     add: Callable[[list[Value]], Value],
     multiply: Callable[[list[Value]], Value],
     raise_to: Callable[[Value, int], Value],
+    known: dict[Shared, Value] | None = None,
 ) -> Value:
-    """Compute a value for the tree from the bottom up."""
-    parents: list[tuple[Expression, Iterator[Expression], list[Value]]] = []
-    node: Expression = Sum((expression,))
-    remaining = iter(children(node))
+    """Compute a value for the tree from the bottom up.
+
+    The values of shared terms are kept in `known`, so the functions must not change their inputs.
+    """
+    known = {} if known is None else known
+    parents: list[tuple[Any, Iterator[Any], list[Value]]] = []
+    node: Any = None
+    remaining: Iterator[Any] = iter((expression,))
     values: list[Value] = []
     while True:
         for child in remaining:
-            if isinstance(child, (Sum, Product, Power)):
-                parents.append((node, remaining, values))
-                node, remaining, values = child, iter(children(child)), []
-                break
-            values.append(leaf(child))
-        else:
-            if not parents:
-                return values[0]
-            if isinstance(node, Power):
-                value = raise_to(values[0], node.exponent)
+            kind = type(child)
+            if kind not in _BRANCHES:
+                values.append(leaf(child))
+            elif kind is Power and type(child.base) not in _BRANCHES:
+                values.append(raise_to(leaf(child.base), child.exponent))
+            elif kind is Shared and child in known:
+                values.append(known[child])
             else:
-                value = add(values) if isinstance(node, Sum) else multiply(values)
+                parents.append((node, remaining, values))
+                below = child.factors if kind is Product else children(child)
+                node, remaining, values = child, iter(below), []
+                break
+        else:
+            kind = type(node)
+            if kind is Product:
+                value = multiply(values)
+            elif kind is Sum:
+                value = add(values)
+            elif kind is Power:
+                value = raise_to(values[0], node.exponent)
+            elif kind is Shared:
+                value = known[node] = _still_shared(values[0])
+            else:
+                return values[0]
             node, remaining, values = parents.pop()
             values.append(value)
+
+
+def _still_shared(value: Any) -> Any:
+    """A fold that builds a new tree keeps the sharing of the old one."""
+    return shared(value) if isinstance(value, Expression) else value

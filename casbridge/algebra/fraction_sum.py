@@ -103,21 +103,25 @@ def add_term(terms: dict[Key, fmpq_mpoly], powers: Key, numerator: fmpq_mpoly) -
 
 def iterated_reduction(
     terms: Mapping[Powers, fmpq_mpoly],
-    sequence: Iterable[int],
+    sequence: Iterable[tuple[int, int]],
     reduce: Callable[[dict[Key, fmpq_mpoly]], dict[Key, fmpq_mpoly]],
     one: Key,
     shift: Callable[[Key, int, int], Key],
 ) -> dict[Key, fmpq_mpoly]:
-    """Algorithm 4 of Heller and von Manteuffel, "MultivariateApart".
+    """Algorithm 4 of Heller and von Manteuffel, "MultivariateApart", arXiv:2101.08283.
 
-    Multiply in the inverse denominators one at a time, in the given `sequence`, and reduce after
-    each. Terms that wait for the same remaining denominators go together. The caller chooses how
+    The normal form of N*q1*q2 is that of q2 times the normal form of N*q1. So the inverse
+    denominators are multiplied in one at a time, with a reduction after each. The `sequence` has
+    their positions, each with the highest power to take in that step.
+
+    Terms that wait for the same remaining denominators go together. The caller chooses how
     powers are held: `one` is no denominator, and `shift` works like `shifted`.
     """
     waiting = {powers: {one: numerator} for powers, numerator in terms.items()}
-    for index in sequence:
-        for remaining in [remaining for remaining in waiting if remaining[index]]:
-            step = remaining[index]
+    for index, most in sequence:
+        # In ascending order, so that no terms join others that have this step still to come.
+        for remaining in sorted(remaining for remaining in waiting if remaining[index]):
+            step = min(remaining[index], most)
             raised = {shift(key, index, step): top for key, top in waiting.pop(remaining).items()}
             reduced = reduce(raised)
             target = waiting.setdefault(shifted(remaining, index, -step), reduced)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cmp_to_key
+from itertools import accumulate
 
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
@@ -9,6 +10,9 @@ from casbridge.algebra.ring import Ring, ordered_ring
 
 Powers = tuple[int, ...]
 """The exponents of inverse denominators, by position in a tuple of factors."""
+
+FIELD_BITS = 32
+"""The room for one exponent, where a monomial is packed into an integer."""
 
 
 class Ordering:
@@ -53,6 +57,18 @@ class Ordering:
             key += (-sum(part), *reversed(part))
             start += len(block)
         return tuple(key)
+
+    def weights(self, with_variables: bool = False) -> list[int]:
+        """Of two monomials, the greater has the greater sum of exponents times these weights.
+
+        Degrevlex compares the exponents (a, b, c) as the digits (a+b+c, a+b, a) do.
+        """
+        sizes = [*map(len, self.blocks), len(self.variables) * with_variables]
+        weights: list[int] = []
+        for size in reversed(sizes):
+            digits = [1 << FIELD_BITS * (len(weights) + place) for place in range(size)]
+            weights += accumulate(reversed(digits))
+        return weights[::-1]
 
     def ring(self, names: Iterable[str] = (), graded: bool = False) -> Ring:
         """The ordered variables, then the other `names`, whose order changes no normal form."""

@@ -17,6 +17,7 @@ from casbridge.formats.parsing import calls
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.factored_text import factored_text
 from casbridge.formats.printing.fraction_text import definitions_text, inverse_text, join_terms
+from casbridge.notices import notify
 from casbridge.workflows.denominator_lists import default_names
 
 if TYPE_CHECKING:
@@ -69,6 +70,11 @@ class Decomposition(Formula):
     def engine(self) -> str:
         """The name of the engine that did the work."""
         return self._result.engine
+
+    @property
+    def fell_back(self) -> bool:
+        """Whether nonlinear denominators stay untouched because a budget ran out."""
+        return self._result.fell_back
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -177,6 +183,11 @@ class Decomposition(Formula):
 
 def decomposition(plan: DecompositionPlan, expression: Expression) -> Decomposition:
     result = decompose(expression, plan.options)
+    if result.fell_back:
+        notify(
+            "the Gröbner basis or the reduction was over budget, so nonlinear denominators stay"
+            ' untouched; to insist, give engine="singular" or engine="flint"'
+        )
     if callable(plan.options.coefficients):  # It is meant for the input alone.
         plan = plan._replace(options=replace(plan.options, coefficients="gather"))
     return Decomposition._of(result, plan)

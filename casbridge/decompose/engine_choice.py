@@ -2,7 +2,7 @@
 
 from casbridge.algebra.ordering import Ordering
 from casbridge.decompose.options import Options
-from casbridge.engines.base import Engine
+from casbridge.engines.base import Engine, EngineSettings
 from casbridge.engines.registry import get_engine, how_to_get, is_available
 from casbridge.notices import notify_once
 
@@ -23,7 +23,20 @@ def engine_name(ordering: Ordering, options: Options) -> str:
         return "singular"
     if not options.settings.basis:
         notify_once(
-            "using sympy for nonlinear denominators; Singular would be much faster: "
+            "computing the Gröbner basis in process; Singular is faster for a large one: "
             + how_to_get("singular")
         )
-    return "sympy"
+    return "flint"
+
+
+def has_budget(options: Options) -> bool:
+    """Whether an entry may keep its nonlinear denominators if they are out of reach.
+
+    A container and a basis algorithm ask for Singular, as naming it does.
+    """
+    settings, default = options.settings, EngineSettings()
+    return (
+        (options.method, options.engine, options.shared) == ("groebner", "auto", None)
+        and settings.runner == default.runner
+        and settings.basis_algorithm == default.basis_algorithm
+    )

@@ -22,7 +22,10 @@ _FORMAT = "casbridge basis 1"
 class BasisCache:
     """The disk cache is a convenience: a damaged or unwritable file costs only a computation."""
 
-    def __init__(self, compute: Callable[[Ordering], Basis], settings: EngineSettings) -> None:
+    def __init__(
+        self, compute: Callable[[Ordering], Basis], settings: EngineSettings, folder: str = "bases"
+    ) -> None:
+        self._folder = folder
         self._compute = compute
         self._settings = settings
         self.get = lru_cache(maxsize=256)(self._load_or_compute)
@@ -32,7 +35,7 @@ class BasisCache:
         problem = basis_problem(renaming)
         if known := read_basis(self._settings.basis, renaming):
             return known
-        path = Path(cache_folder(), "bases", f"{_digest(problem)}.txt")
+        path = Path(cache_folder(), self._folder, f"{_digest(problem)}.txt")
         use_disk = self._settings.cache and not os.environ.get("CASBRIDGE_NO_CACHE")
         if use_disk and (stored := _load(path, renaming)):
             return stored

@@ -66,7 +66,7 @@ def get_engine(name: str, settings: EngineSettings) -> Engine:
     if name == "flint":
         from casbridge.engines.flint.engine import FlintEngine
 
-        return FlintEngine()
+        return FlintEngine(settings)
     if name == "singular":
         return get_singular(settings)
     if name == "form":
@@ -80,10 +80,7 @@ def get_engine(name: str, settings: EngineSettings) -> Engine:
 
 def _basis(settings: EngineSettings, ordering: Ordering) -> Basis:
     """From the best engine that can compute one."""
-    if ordering.is_linear:
-        name = "flint"
-    else:
-        name = "singular" if is_available("singular", settings) else "sympy"
+    name = "singular" if not ordering.is_linear and is_available("singular", settings) else "flint"
     return get_engine(name, settings).basis(ordering)
 
 

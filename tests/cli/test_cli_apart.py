@@ -79,11 +79,11 @@ def test_engines_lists_versions(cli, singular):
     assert lines["flint"].startswith("python-flint 0.")
 
 
-def test_without_singular_sympy_takes_over_and_says_so_once():
+def test_without_singular_a_shared_basis_is_computed_in_process_with_one_note():
     text = "{1/(x*(x*y+1)), 1/(y*(x*y+1))}"
-    status, out, err = run_process("apart", "-e", text, CASBRIDGE_SINGULAR="none")
+    status, out, err = run_process("apart", "-e", text, "--global", CASBRIDGE_SINGULAR="none")
     assert (status, out) == (0, "{1/x - y/(x*y+1), 1/y - x/(x*y+1)}\n")
-    assert err.count("Singular would be much faster") == 1
+    assert err.count("Singular is faster") == 1
 
 
 def test_an_engine_asked_for_by_name_is_never_replaced():

@@ -16,7 +16,7 @@ def computations(tmp_path, monkeypatch):
 
     def compute(ordering):
         computed.append(ordering)
-        return FlintEngine().basis(ordering)
+        return FlintEngine(EngineSettings()).basis(ordering)
 
     def ask(denominators="{x, y, x+y}", use_disk=True):
         ordering = block_ordering(read_factors(denominators, Reader()))

@@ -80,7 +80,7 @@ def test_a_session_outlives_the_thread_that_started_it(singular):
 def test_a_crash_shows_the_end_of_the_log(tmp_path):
     crashing = program(tmp_path, "echo last words; kill -SEGV $$")
     status, _, err = run_process(
-        "apart", "-e", "1/(x^2+y)", "--no-cache", CASBRIDGE_SINGULAR=crashing
+        "apart", "-e", "1/(x^2+y)", "--no-cache", "--global", CASBRIDGE_SINGULAR=crashing
     )
     assert status == 1
     assert "last words" in err
@@ -98,7 +98,7 @@ def test_a_long_job_shows_life_obeys_the_timeout_and_suggests_a_way_out(traced_s
 @pytest.mark.parametrize(
     ("words", "advice"),
     [
-        (["1/(x^2+y)"], "s; --keep-nonlinear or --var X needs no"),
+        (["1/(x^2+y)", "--engine", "singular"], "s; --keep-nonlinear or --var X needs no"),
         (["1/(x^2+y)", "--global"], "s; a basis for each entry"),
         (["1/(x+y)", "--engine", "singular"], "s; --engine flint needs no"),
     ],

@@ -1,7 +1,14 @@
-"""Partial fractions by polynomial reduction: Heller and von Manteuffel, "MultivariateApart"."""
+"""Partial fractions by polynomial reduction.
+
+This is Algorithm 2 of Heller and von Manteuffel, "MultivariateApart: Generalized Partial
+Fractions", arXiv:2101.08283. N/(d_1^a_1*...*d_m^a_m) is written as N*q_1^a_1*...*q_m^a_m, and
+reduced by a Gröbner basis of the ideal (q_1*d_1 - 1, ..., q_m*d_m - 1).
+"""
 
 from collections.abc import Callable
+from itertools import chain
 
+from casbridge.algebra.amplitudes import amplitude_terms
 from casbridge.algebra.basis import Basis
 from casbridge.algebra.expression import Expression, Sum, total
 from casbridge.algebra.expression_text import unknown_names
@@ -9,14 +16,16 @@ from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering, block_ordering
 from casbridge.algebra.ring import sorted_ring
 from casbridge.algebra.together import together
-from casbridge.decompose.engine_choice import choose_engine
+from casbridge.decompose.engine_choice import choose_engine, has_budget
 from casbridge.decompose.multivariate.like_terms import by_denominator
-from casbridge.decompose.multivariate.nonlinear import keeps_nonlinear, reduce_linear_part
+from casbridge.decompose.multivariate.nonlinear import reduce_linear_part
 from casbridge.decompose.options import Options
 from casbridge.decompose.result import Decomposed
 from casbridge.decompose.verification import verify
 from casbridge.errors import InputError
 from casbridge.watch import activity, watching
+
+Reduction = Callable[[FractionSum, Ordering, Options], Decomposed]
 
 
 def normal_form(value: FractionSum, ordering: Ordering, options: Options) -> Decomposed:
@@ -28,24 +37,47 @@ def normal_form(value: FractionSum, ordering: Ordering, options: Options) -> Dec
 
 
 def decompose(
-    expression: Expression,
-    options: Options,
-    reduce: Callable[[FractionSum, Ordering, Options], Decomposed] = normal_form,
+    expression: Expression, options: Options, reduce: Reduction = normal_form
 ) -> Decomposed:
-    """Algorithm 2: cancel, factor, order and reduce. Then verify."""
+    """Cancel, factor, order and reduce each coefficient of an amplitude. Then verify."""
     with watching(options.timeout):
-        with activity("cancelling and factoring"):
-            value, ordering = abbreviate(expression, options)
-        if keeps_nonlinear(ordering, options):
-            value, engine, _ = reduce_linear_part(
-                value, ordering, lambda part, linear: reduce(part, linear, options)
-            )
-        else:
-            value, engine, _ = reduce(value, ordering, options)
-    value = value.without_imaginary_squares()
+        parts = [expression] if options.shared else amplitude_terms(expression)
+        result = _joined([_decomposed(part, options, reduce) for part in parts])
     if options.verify:
-        verify(expression, value, engine)
-    return Decomposed(value, engine)
+        verify(expression, result.value, result.engine)
+    return result
+
+
+def _decomposed(expression: Expression, options: Options, reduce: Reduction) -> Decomposed:
+    with activity("cancelling and factoring"):
+        value, ordering = abbreviate(expression, options)
+    result = _reduced(value, ordering, options, reduce)
+    return result._replace(value=result.value.without_imaginary_squares())
+
+
+def _reduced(
+    value: FractionSum, ordering: Ordering, options: Options, reduce: Reduction
+) -> Decomposed:
+    if ordering.is_linear or not (options.keep_nonlinear or has_budget(options)):
+        return reduce(value, ordering, options)
+    if not options.keep_nonlinear:
+        from casbridge.decompose.multivariate.budgets import normal_form_within_budget
+
+        if (reduced := normal_form_within_budget(value, ordering, options.settings)) is not None:
+            return Decomposed(reduced, "flint")
+    result = reduce_linear_part(value, ordering, lambda part, own: reduce(part, own, options))
+    return result._replace(fell_back=not options.keep_nonlinear)
+
+
+def _joined(parts: list[Decomposed]) -> Decomposed:
+    if len(parts) == 1:
+        return parts[0]
+    ring = sorted_ring(name for part in parts for name in part.value.ring.names)
+    factors = block_ordering(factor for part in parts for factor in part.value.factors).factors
+    fractions = chain.from_iterable(part.value.in_ring(ring).fractions() for part in parts)
+    engine = next((part.engine for part in parts if part.engine != "flint"), "flint")
+    fell_back = any(part.fell_back for part in parts)
+    return Decomposed(FractionSum.of(ring, factors, fractions), engine, fell_back)
 
 
 def abbreviate(expression: Expression, options: Options) -> tuple[FractionSum, Ordering]:

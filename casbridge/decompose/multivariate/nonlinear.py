@@ -1,36 +1,16 @@
-"""Leaving nonlinear denominators untouched, as Boehm et al. do in section 4 of their paper."""
+"""Leaving nonlinear denominators untouched: N/(L*K) is 1/K times the decomposition of N/L.
+
+See section 4 of Boehm et al., "IBP reduction coefficients made simple", arXiv:2008.13194.
+"""
 
 from collections.abc import Callable
 from itertools import compress
 
 from casbridge.algebra.fraction_sum import FractionSum, Terms
 from casbridge.algebra.ordering import Ordering, Powers
-from casbridge.decompose.options import Options
 from casbridge.decompose.result import Decomposed
-from casbridge.notices import notify_once
 
 Reduction = Callable[[FractionSum, Ordering], Decomposed]
-
-# Past these, a basis takes minutes or never ends, unless the denominators are very alike.
-_MOST_FACTORS = 16
-_HIGHEST_DEGREE_SUM = 48
-
-
-def keeps_nonlinear(ordering: Ordering, options: Options) -> bool:
-    """On request, or by default where a basis is hopeless. No clock decides, so runs agree."""
-    if options.keep_nonlinear or ordering.is_linear:
-        return not ordering.is_linear
-    by_default = (options.method, options.engine) == ("groebner", "auto")
-    if not by_default or options.shared is not None or options.eliminate or options.settings.basis:
-        return False
-    degrees = [f.degree for f in ordering.factors if f.degree > 1 and len(f.variables) > 1]
-    if len(degrees) <= _MOST_FACTORS or sum(degrees) <= _HIGHEST_DEGREE_SUM:
-        return False
-    notify_once(
-        "an entry has too many nonlinear denominators for a Gröbner basis, so they stay untouched"
-        " there, as with --keep-nonlinear; name an --engine to try the basis anyway"
-    )
-    return True
 
 
 def linear_part(ordering: Ordering) -> Ordering:

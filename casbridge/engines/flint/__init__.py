@@ -1,1 +1,1 @@
-"""The engine for linear denominators, which runs in process."""
+"""The engine that runs in process."""

@@ -1,8 +1,9 @@
-"""Linear denominators in process, without a Gröbner basis computation."""
+"""The engine that runs in process. Linear denominators need no Gröbner basis."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from operator import add
+from typing import TYPE_CHECKING
 
 import flint
 from flint import fmpq_mpoly
@@ -11,19 +12,34 @@ from casbridge.algebra.basis import Basis
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.algebra.ring import Ring
+from casbridge.engines.base import EngineSettings
 from casbridge.engines.flint.arrangement import Echelon, Support
 from casbridge.engines.flint.linear_reduction import LinearReduction
-from casbridge.errors import InputError
 from casbridge.watch import tick
+
+if TYPE_CHECKING:
+    from casbridge.engines.basis_cache import BasisCache
 
 
 class FlintEngine:
     name = "flint"
 
+    def __init__(self, settings: EngineSettings) -> None:
+        self._settings = settings
+
+    @cached_property
+    def _bases(self) -> "BasisCache":
+        from casbridge.algebra.buchberger import groebner_basis
+        from casbridge.engines.basis_cache import BasisCache
+
+        return BasisCache(groebner_basis, self._settings)
+
     def version(self) -> str:
         return f"python-flint {flint.__version__}"
 
     def basis(self, ordering: Ordering) -> Basis:
+        if not ordering.is_linear:
+            return self._bases.get(ordering)
         ring = ordering.ring()
         elements = []
         for support, numerator in _leading_monomials(ordering, ring):
@@ -34,6 +50,8 @@ class FlintEngine:
         return Basis(ordering, elements)
 
     def reduce(self, value: FractionSum, ordering: Ordering) -> FractionSum:
+        if not ordering.is_linear:
+            return self.basis(ordering).normal_form(value)
         ring = ordering.ring(value.ring.names)
         reduction = _reduction(ordering, ring)
         parts = _independent_parts(value.in_ring(ring))
@@ -71,12 +89,6 @@ def _independent_parts(value: FractionSum) -> list[FractionSum]:
 
 @lru_cache(maxsize=256)
 def _reduction(ordering: Ordering, ring: Ring) -> LinearReduction:
-    for factor in ordering.factors:
-        if factor.degree > 1:
-            raise InputError(
-                f"the flint engine takes linear denominators only, and {factor.text} is not"
-                " linear; use the engine auto or singular"
-            )
     return LinearReduction([factor.in_ring(ring) for factor in ordering.factors])
 
 

@@ -56,7 +56,7 @@ class LinearReduction:
             return shifted
 
         # Greatest factor first measures six times faster here than the paper's smallest first.
-        sequence = range(len(self._units))
+        sequence = [(index, 1 << _FIELD_BITS) for index in range(len(self._units))]
         reduced = iterated_reduction(terms, sequence, partial(self._reduce, variables), 0, shift)
         return {self._unpacked(packed): numerator for packed, numerator in reduced.items()}
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from casbridge.algebra.expression import Expression
+from casbridge.algebra.expression import Expression, shared
 from casbridge.errors import InputError
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Declarations, Place, Syntax, unwrapped
@@ -174,7 +174,7 @@ class _ParsedDefinitions:
             key = text, syntax, declarations, *used.items()
             if key not in self._trees:
                 place = Place(f"{file}, in the definition of {name}")
-                self._trees[key] = parse(text, syntax, place, used, declarations)
+                self._trees[key] = shared(parse(text, syntax, place, used, declarations))
                 self._characters += len(text)
             values[name] = self._trees[key]
         return values

@@ -30,7 +30,7 @@ from casbridge.workflows.exports.folder import (
 )
 from casbridge.workflows.exports.manifest import ChunkRecord, read_manifest
 from casbridge.workflows.tables.checkpoint import entry_key
-from casbridge.workflows.tables.masters import entry_parts
+from casbridge.workflows.tables.masters import amplitude_parts, entry_parts
 
 ChunkValues = dict[int, dict[str | None, FractionSum]]
 """By the number of the entry, and then by its part."""
@@ -59,6 +59,7 @@ class Collection:
         self._dialect: Dialect = FormJobs(manifest.inverses) if is_form else SingularJobs()
         self._chunk_of = {job.entry: chunk for chunk in manifest.chunks for job in chunk.jobs}
         self._number_of = {entry_key(entry): n for n, entry in distinct_entries(self.document)}
+        self._parts = amplitude_parts if manifest.by_functions else entry_parts
         self._verified: dict[int, str] = {}
         self._values = lru_cache(maxsize=2)(lambda number: self._read(manifest.chunks[number - 1]))
 
@@ -83,7 +84,7 @@ class Collection:
             master: Decomposed(values[master], self.manifest.engine)
             if master in values
             else decompose(part, self.plan.options)
-            for master, part in entry_parts(entry).items()
+            for master, part in self._parts(entry).items()
         }
 
     def _verified_values(self, chunk: ChunkRecord) -> ChunkValues:
@@ -122,7 +123,7 @@ class Collection:
 
     def _verify(self, number: int, entry: Entry, values: dict[str | None, FractionSum]) -> None:
         try:
-            for master, part in entry_parts(entry).items():
+            for master, part in self._parts(entry).items():
                 if master in values:
                     verify(part, values[master], self.manifest.engine)
         except VerificationError:

@@ -24,7 +24,7 @@ from casbridge.workflows.exports.manifest import (
     manifest_text,
 )
 from casbridge.workflows.tables.checkpoint import entry_key
-from casbridge.workflows.tables.masters import entry_parts
+from casbridge.workflows.tables.masters import amplitude_parts
 
 INPUT_FOLDER = "input"
 DENOMINATORS_FILE = "denominators.m"
@@ -141,7 +141,7 @@ def _groups(document: Document, most: int) -> Iterator[NumberedEntries]:
 
 def _jobs(number: int, entry: Entry, options: Options) -> Iterator[tuple[JobRecord, Job]]:
     """A part without a denominator needs no engine, and is left to `collect`."""
-    for master, part in entry_parts(entry, options.verify).items():
+    for master, part in amplitude_parts(entry, options.verify).items():
         try:
             value, ordering = abbreviate(part, options)
         except InputError as error:

@@ -13,7 +13,7 @@ from casbridge.workflows.tables.outcome import restored_factor, stored_factor
 MANIFEST_FILE = "manifest.json"
 
 _FORMAT = "casbridge export"
-_VERSION = 1
+_VERSION = 2
 
 
 class JobRecord(NamedTuple):
@@ -32,7 +32,10 @@ class ChunkRecord(NamedTuple):
 
 
 class Manifest(NamedTuple):
-    """`inputs` maps the copies of the input, the main file first, to their SHA-256 sums."""
+    """`inputs` maps the copies of the input, the main file first, to their SHA-256 sums.
+
+    Version 1 lacks `by_functions`: its entries were split by master integrals only.
+    """
 
     engine: str
     method: str
@@ -40,6 +43,7 @@ class Manifest(NamedTuple):
     inverses: dict[Factor, str]
     shared: bool
     chunks: list[ChunkRecord]
+    by_functions: bool = True
 
 
 def manifest_text(manifest: Manifest) -> str:
@@ -115,4 +119,5 @@ def _manifest(content: Any) -> Manifest:
             ChunkRecord(int(each["number"]), each["stamp"], list(map(job, each["jobs"])))
             for each in content["chunks"]
         ],
+        content.get("by_functions", False),
     )

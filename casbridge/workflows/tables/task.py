@@ -12,7 +12,7 @@ from casbridge.errors import CasbridgeError, InputError
 from casbridge.formats.documents.document import Entry
 from casbridge.formats.parsing.source import Syntax
 from casbridge.notices import notify_once
-from casbridge.workflows.tables.masters import entry_parts, joined_chunks
+from casbridge.workflows.tables.masters import amplitude_parts, entry_parts, joined_chunks
 from casbridge.workflows.tables.outcome import (
     SLOT,
     EntryRecord,
@@ -24,7 +24,7 @@ from casbridge.workflows.tables.outcome import (
 )
 
 ResultsOf = Callable[[Entry], dict[str | None, Result]]
-"""Gives the result for each of `entry_parts`."""
+"""Gives the result for each part of an entry."""
 
 _stored_factor = lru_cache(maxsize=4096)(stored_factor)
 
@@ -87,7 +87,9 @@ class EntryTask:
     def _results(self, entry: Entry) -> dict[str | None, Result]:
         if SLOT in entry.text:
             raise InputError(f"{entry.place}: this entry holds a null character")
-        parts = entry_parts(entry, self.options.verify)
+        # In one variable, functions and symbolic powers take part in the decomposition.
+        split = amplitude_parts if self.options.variable is None else entry_parts
+        parts = split(entry, self.options.verify)
         try:
             return {name: decompose(part, self.options) for name, part in parts.items()}
         except InputError as error:

@@ -14,7 +14,6 @@ from support import (
     EXAMPLES,
     LINEAR_FACTORS,
     NONLINEAR_FACTORS,
-    need_engine,
     random_fraction,
     real_input,
     run_process,
@@ -164,7 +163,7 @@ def test_arithmetic_keeps_the_method(singular):
 
 def test_without_singular():
     run = run_process("apart", "-e", EQ_B_9, "--method", "leinartas", CASBRIDGE_SINGULAR="none")
-    assert run.status == 0 and "engine sympy" in run.err
+    assert run.status == 0 and "engine flint" in run.err
     assert same_value(run.out, EQ_B_9)
     assert leinartas_violations(run.out) == []
 
@@ -192,19 +191,6 @@ def test_only_nonlinear_factors_or_several_products_of_them():
     assert same_value(result, text) and result.engine == "flint"
     assert str(apart("0", keep_nonlinear=True, denominators=["x^2+y", "x"])) == "0"
     assert conditions(result, keep_nonlinear=True) == []
-
-
-def test_a_hopeless_basis_is_left_out_with_a_note_unless_an_engine_is_named():
-    def over(count):
-        return "1/(x*(x+1)*" + "*".join(f"(x^3+y+{n})" for n in range(count)) + ")"
-
-    run = run_process("apart", "-e", over(17))
-    assert run.out.strip() == str(apart(over(17), keep_nonlinear=True))
-    assert "as with --keep-nonlinear" in run.err
-    for text, options in [(over(16), {}), (over(17), {"engine": need_engine("singular")})]:
-        result = apart(text, **options)
-        assert same_value(result, text)
-        assert max(len(term.denominator) for term in result.terms) == 2
 
 
 def test_an_unknown_method_is_refused():

@@ -251,7 +251,7 @@ def test_folders_that_cannot_be_collected(cli, export, jobs):
     (jobs / "input" / "input.txt").write_text("2/x")
     assert "has changed" in refusal()
     manifest = jobs / "manifest.json"
-    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 2}))
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 3}))
     assert "needs a newer casbridge" in refusal()
     manifest.write_text(manifest.read_text()[:60])
     assert "is damaged" in refusal()

@@ -1,0 +1,51 @@
+"""The normal form over an entry's own nonlinear denominators, if it is within reach.
+
+Work is counted and not timed, and all of it is done in process. So the same entries are given up
+on every machine, with or without Singular, and whatever is in the cache.
+"""
+
+from functools import cache
+
+from casbridge import limits
+from casbridge.algebra.basis import Basis
+from casbridge.algebra.buchberger import groebner_basis
+from casbridge.algebra.budget import Budget, OverBudgetError
+from casbridge.algebra.fraction_sum import FractionSum
+from casbridge.algebra.ordering import Ordering
+from casbridge.engines.base import EngineSettings
+from casbridge.engines.basis_cache import BasisCache
+from casbridge.watch import activity
+
+_UNITS_IN_A_STEP = 1_000_000
+# A long numerator takes long even over easy denominators, so each of its terms adds to the budget.
+_TERMS_FOR_TWICE_THE_BUDGET = 20_000
+
+
+def normal_form_within_budget(
+    value: FractionSum, ordering: Ordering, settings: EngineSettings
+) -> FractionSum | None:
+    units = limits.BUDGET.value * _UNITS_IN_A_STEP
+    basis = _bases(units, settings).get(ordering)
+    if not basis.elements:
+        return None
+    terms = sum(map(len, value.terms.values()))
+    try:
+        with activity("the reduction with flint"):
+            return basis.normal_form(
+                value, Budget(units + units * terms // _TERMS_FOR_TWICE_THE_BUDGET)
+            )
+    except OverBudgetError:
+        return None
+
+
+@cache
+def _bases(units: int, settings: EngineSettings) -> BasisCache:
+    """A basis without elements records that the budget ran out, so it is spent only once."""
+
+    def compute(ordering: Ordering) -> Basis:
+        try:
+            return groebner_basis(ordering, Budget(units))
+        except OverBudgetError:
+            return Basis(ordering, [])
+
+    return BasisCache(compute, settings, folder=f"bases-within-{units}")
