@@ -21,7 +21,7 @@ def computations(tmp_path, monkeypatch):
     def ask(denominators="{x, y, x+y}", use_disk=True):
         ordering = block_ordering(read_factors(denominators, Reader()))
         basis = BasisCache(compute, EngineSettings(cache=use_disk)).get(ordering)
-        assert basis.elements == FlintEngine().basis(ordering).elements
+        assert basis.elements == FlintEngine(EngineSettings()).basis(ordering).elements
         return len(computed)
 
     return ask

@@ -65,7 +65,7 @@ def test_a_report_has_every_field_that_it_had(cli, singular):
     assert (new["format"], new["version"]) == (old["format"], old["version"])
     for then, now in zip(*([each["total"], *each["entries"]] for each in (old, new)), strict=True):
         assert now["seconds"] >= 0
-        free = dict.fromkeys(["seconds", "engine", "output_characters"])
+        free = dict.fromkeys(["seconds", "engine", "output_characters", "numerator_degree"])
         assert then.keys() <= now.keys()
         assert (then | free).items() <= (now | free).items()
 

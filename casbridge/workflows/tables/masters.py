@@ -32,19 +32,15 @@ def is_integral(name: str) -> bool:
 
 
 def amplitude_parts(entry: Entry, verify: bool = True) -> Parts:
-    """The coefficient of each product of functions: masters, logarithms and constants.
+    """The coefficient of each master, or else of each product of functions if there are several.
 
-    An entry with only one such product stays whole, unless it is the right side of a rule for an
-    integral. Functions in denominators stay in the coefficients, and so do square roots.
+    Functions in denominators stay in the coefficients.
     """
     expression = entry.parse()
-    if not _MAY_HOLD_FUNCTION.search(entry.text) and not entry.definitions:
+    if not entry.definitions and not _MAY_HOLD_FUNCTION.search(entry.text):
         return {None: expression}
-    parts = by_functions(expression)
-    is_rule = _CALL.search(entry.label) and any(
-        is_integral(name) for key in parts for name, _ in key
-    )
-    if len(parts) < 2 and not is_rule:
+    parts = _by_masters(entry, expression)
+    if not parts and len(parts := by_functions(expression)) < 2:
         return {None: expression}
     return _named(expression, parts, verify)
 
@@ -52,15 +48,21 @@ def amplitude_parts(entry: Entry, verify: bool = True) -> Parts:
 def entry_parts(entry: Entry, verify: bool = True) -> Parts:
     """The coefficient of each master, or the whole entry if it is not linear in masters.
 
-    Exported job folders and probe stores refer to these parts, so the rule must not change. A
-    single integral counts only on the right of a rule for another.
+    Stored job folders and probes refer to these parts, so the rule must not change.
     """
     expression = entry.parse()
-    parts = collect(expression, is_integral) if _CALL.search(entry.text) else {}
+    parts = _by_masters(entry, expression) if _CALL.search(entry.text) else {}
+    return _named(expression, parts, verify) if parts else {None: expression}
+
+
+def _by_masters(entry: Entry, expression: Expression) -> Collected:
+    """A single integral counts only on the right of a rule for another."""
+    if not any(map(is_integral, unknown_names(expression))):
+        return {}
+    parts = collect(expression, is_integral)
     fewest = 1 if _CALL.search(entry.label) else 2
-    if len(parts.keys() - {()}) < fewest or not all(map(_is_linear, parts.items())):
-        return {None: expression}
-    return _named(expression, parts, verify)
+    is_sum = len(parts.keys() - {()}) >= fewest and all(map(_is_linear, parts.items()))
+    return parts if is_sum else {}
 
 
 def _is_linear(part: tuple[Monomial, Expression]) -> bool:
