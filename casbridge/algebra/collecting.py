@@ -58,8 +58,12 @@ def collect(
     [(('f[1]', 2),), (('f[1]', 1),), ()]
     """
     left_in: set[str] = set(IMAGINARY_UNIT_NAMES)
+
+    def is_chosen(name: str) -> bool:
+        return name not in left_in and chosen(name)
+
     while True:
-        collector = _Collector(lambda name: name not in left_in and chosen(name), most_products)
+        collector = _Collector(is_chosen, most_products)
         value = fold(
             expression, collector.leaf, collector.add, collector.multiply, collector.raise_to
         )

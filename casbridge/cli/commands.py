@@ -11,6 +11,7 @@ from casbridge.notices import DEBUG, INFO, WARNING
 # Each is a module here with `configure(parser)` and `run(arguments) -> int`. Only the one that
 # is called is imported, because start-up time counts.
 COMMANDS = {
+    "shrink": "write the shortest equal form of a table or an amplitude",
     "apart": "decompose rational functions into partial fractions",
     "check": "say whether two files are equal in value",
     "convert": "change the format of a file, or write its definitions out",

@@ -1,10 +1,13 @@
 """What became of each entry: the summary line and the JSON report."""
 
 import json
+import os
 from collections import Counter
 from typing import TextIO
 
+from casbridge.errors import InputError
 from casbridge.formats.documents.document import Entry
+from casbridge.formats.documents.files import is_stream
 from casbridge.workflows.tables.outcome import EntryRecord
 
 REPORT_VERSION = 1
@@ -101,3 +104,13 @@ class Summary:
 
 def failure_text(entry: Entry, reason: str) -> str:
     return f"{entry.place}: {f'{entry.name}: ' if entry.name else ''}{reason}"
+
+
+def check_report_path(report: str | None, source: str | None, destination: str | None) -> None:
+    if report == "-":
+        raise InputError("--report takes the name of a file")
+    if not report or is_stream(report):
+        return
+    for role, path in ("input", source), ("output", destination):
+        if path and os.path.realpath(path) == os.path.realpath(report):
+            raise InputError(f"the report would replace the {role} file {path}")

@@ -14,9 +14,9 @@ from casbridge.batch.progress import Progress
 from casbridge.batch.workers import Workers
 from casbridge.decompose.methods import prepare
 from casbridge.decompose.plan import DecompositionPlan
-from casbridge.errors import CasbridgeError, InputError
+from casbridge.errors import CasbridgeError
 from casbridge.formats.documents.document import Document, Entry
-from casbridge.formats.documents.files import atomic_output, is_stream
+from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.printing.fraction_text import abbreviation_prefix, abbreviations
 from casbridge.formats.writing import entry_syntax, write_document
 from casbridge.notices import inform
@@ -33,7 +33,7 @@ from casbridge.workflows.tables.outcome import (
     restored_factor,
     unpacked,
 )
-from casbridge.workflows.tables.report import Summary, failure_text
+from casbridge.workflows.tables.report import Summary, check_report_path, failure_text
 from casbridge.workflows.tables.task import EntryJob, EntryTask, ResultsOf
 
 _LARGE_CHARACTERS = 200_000
@@ -72,7 +72,7 @@ def decompose_table(
     `results_of` stands in for the computation where results come from elsewhere.
     """
     started = perf_counter()
-    _check_report_path(settings)
+    check_report_path(settings.report, settings.source, settings.destination)
     syntax = entry_syntax(document, settings.to, settings.abbreviate, settings.destination)
     task = EntryTask(plan.options, syntax, settings.abbreviate, results_of)
     place = checkpoint_place(settings.source, settings.destination)
@@ -99,16 +99,6 @@ def decompose_table(
         if not summary.failures:
             checkpoint.delete()
     return summary
-
-
-def _check_report_path(settings: TableSettings) -> None:
-    if settings.report == "-":
-        raise InputError("--report takes the name of a file")
-    if not settings.report or is_stream(settings.report):
-        return
-    for role, path in ("input", settings.source), ("output", settings.destination):
-        if path and os.path.realpath(path) == os.path.realpath(settings.report):
-            raise InputError(f"the report would replace the {role} file {path}")
 
 
 def _stamp(source: str | None) -> str:

@@ -1,0 +1,68 @@
+"""`casbridge shrink`."""
+
+from argparse import ArgumentParser, Namespace
+from time import perf_counter
+
+from casbridge.cli.input_arguments import add_input, read_input
+from casbridge.cli.messages import complain, say
+from casbridge.cli.worker_arguments import add_worker_options
+from casbridge.formats.writing import OUTPUT_FORMATS
+from casbridge.workflows.shrinking.run import ShrinkSettings, shrink_document
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.epilog = (
+        "examples:\n"
+        "  casbridge shrink table.m -o table-short.m\n"
+        "  casbridge shrink box.tables --to mathematica -o box.m"
+    )
+    add_input(parser)
+    add_shrink_output_options(parser)
+    add_worker_options(parser)
+
+
+def add_shrink_output_options(parser: ArgumentParser) -> None:
+    output = parser.add_argument_group("output")
+    output.add_argument("-o", "--output", metavar="OUT", help="default: standard output")
+    output.add_argument(
+        "--to", choices=OUTPUT_FORMATS, metavar="FORMAT", help="convert to one of: %(choices)s"
+    )
+    definitions = output.add_mutually_exclusive_group()
+    definitions.add_argument("--inline", action="store_true", help="write no definitions")
+    definitions.add_argument(
+        "--definitions",
+        metavar="FILE",
+        help="leave the short symbols in place, and write their rules to FILE",
+    )
+    output.add_argument(
+        "--effort",
+        type=int,
+        choices=(1, 2, 3),
+        default=2,
+        help="1 is for gigabytes, and 3 searches about ten times longer (default: 2)",
+    )
+    output.add_argument("--report", metavar="FILE.json", help="write figures for each entry")
+
+
+def shrink_settings(arguments: Namespace) -> ShrinkSettings:
+    """For a command with `add_shrink_output_options` and `add_worker_options`."""
+    return ShrinkSettings(
+        source=arguments.file,
+        destination=None if arguments.output == "-" else arguments.output,
+        to=arguments.to,
+        inline=arguments.inline,
+        definitions=arguments.definitions,
+        effort=arguments.effort,
+        report=arguments.report,
+        jobs=arguments.jobs,
+        scheduler=arguments.scheduler,
+    )
+
+
+def run(arguments: Namespace) -> int:
+    started = perf_counter()
+    summary = shrink_document(read_input(arguments)._document, shrink_settings(arguments))
+    for failure in summary.failures:
+        complain(f"kept as it was: {failure}")
+    say(summary.line(perf_counter() - started))
+    return 1 if summary.failures else 0

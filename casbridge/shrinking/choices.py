@@ -1,0 +1,120 @@
+"""Choosing among equal forms, where what several of them share is written only once."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from casbridge.shrinking.graph import Graph, Term, multiplied, number_size, raised
+from casbridge.shrinking.settings import Prices
+
+_PASSES = 3
+
+
+class Choices:
+    """Some symbols of the graph are placeholders, each for a list of equal terms."""
+
+    def __init__(self, graph: Graph, prices: Prices) -> None:
+        self._graph = graph
+        self._prices = prices
+        self.options: dict[int, list[Term]] = {}
+        self._chosen: dict[int, int] = {}
+        self._uses: Counter[int] = Counter()
+        self._sizes: dict[int, float] = {}
+
+    def placeholder(self) -> Term:
+        node = self._graph.symbol(f"\0{len(self.options)}")
+        self.options[node] = []
+        return ((node, 1),), 1, 1
+
+    def offer(self, placeholder: Term, option: Term) -> None:
+        """The first option is the one to start from. None may lead back to the placeholder."""
+        self.options[placeholder[0][0][0]].append(option)
+
+    def _terms(self, node: int) -> Sequence[Term]:
+        if node in self.options:
+            return (self.options[node][self._chosen.get(node, 0)],)
+        content = self._graph.nodes[node]
+        return () if isinstance(content, str) else content
+
+    def _own_size(self, terms: Iterable[Term]) -> float:
+        """Without the sums and placeholders in the terms."""
+        size = 0.0
+        for monomial, p, q in terms:
+            own: float = number_size(p, q)
+            for node, power in monomial:
+                content = self._graph.nodes[node]
+                is_variable = isinstance(content, str) and node not in self.options
+                own += self._prices.of(len(content)) if is_variable else 0
+                own += 1 if abs(power) == 1 else 3
+            size += max(own, 2)
+        return size
+
+    def count(self, term: Term, step: int) -> float:
+        """Add or remove a use of the term, and return the size that this adds or removes."""
+        uses, name = self._uses, self._prices.name
+        size = self._own_size([term])
+        pending = [node for node, _ in term[0]]
+        while pending:
+            node = pending.pop()
+            terms = self._terms(node)
+            if not terms:
+                continue
+            others = uses[node] - (step < 0)
+            uses[node] += step
+            if others and name is not None:
+                size += name if others > 1 else 3 * name + self._prices.definition - 2
+                continue
+            if node in self.options:
+                size += self._own_size(terms) - 1
+            else:
+                if node not in self._sizes:
+                    self._sizes[node] = self._own_size(terms) + 1
+                size += self._sizes[node]
+            pending += [child for monomial, _, _ in terms for child, _ in monomial]
+        return size
+
+    def choose(self, roots: Sequence[Term]) -> None:
+        """Change one choice at a time for as long as the whole gets shorter."""
+        for root in roots:
+            self.count(root, 1)
+        for _ in range(_PASSES if self._prices.name is not None else 1):
+            changed = False
+            for node, options in self.options.items():
+                if len(options) > 1 and (self._uses[node] or self._prices.name is None):
+                    changed |= self._improve(node, options)
+            if not changed:
+                break
+
+    def _improve(self, node: int, options: list[Term]) -> bool:
+        current = best = self._chosen.get(node, 0)
+        least = self.count(options[current], -1)
+        for index, option in enumerate(options):
+            if index != current:
+                size = self.count(option, 1)
+                self.count(option, -1)
+                if size < least:
+                    best, least = index, size
+        self.count(options[best], 1)
+        self._chosen[node] = best
+        return best != current
+
+    def resolved(self, roots: Sequence[Term], target: Graph) -> list[Term]:
+        """The roots in a graph without placeholders."""
+        values: dict[int, Term] = {}
+        pending = [node for monomial, _, _ in reversed(roots) for node, _ in reversed(monomial)]
+        while pending:
+            node = pending.pop()
+            if node in values:
+                continue
+            terms = self._terms(node)
+            missing = [child for own in terms for child, _ in own[0] if child not in values]
+            if missing:
+                pending += [node, *reversed(missing)]
+            elif terms:
+                values[node] = target.sum([_value(own, values) for own in terms])
+            else:
+                values[node] = ((target.symbol(str(self._graph.nodes[node])), 1),), 1, 1
+        return [_value(root, values) for root in roots]
+
+
+def _value(term: Term, values: Mapping[int, Term]) -> Term:
+    return multiplied([raised(values[node], power) for node, power in term[0]], term[1], term[2])

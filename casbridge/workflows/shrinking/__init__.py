@@ -1,0 +1,1 @@
+"""Whole files in their short form: in parallel, with a checkpoint, and checked as written."""
