@@ -21,6 +21,7 @@ ROUTES = [
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "container: needs the daemon of `make test-containers`")
+    config.addinivalue_line("markers", "slurm: needs the cluster of `make test-slurm`")
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -10,6 +10,9 @@ from casbridge.algebra.ordering import Ordering
 from casbridge.engines.renaming import Renaming
 from casbridge.templating import render
 
+# Slurm's MaxArraySize is 1,001 unless a site raises it, and the highest index is one less.
+_MOST_ARRAY_TASKS = 1000
+
 
 class Job(NamedTuple):
     """One value to decompose. The `title` is for people, and may be any text."""
@@ -58,5 +61,6 @@ def comment_text(text: str) -> str:
 def shell_scripts(dialect: Dialect, chunks: int, has_basis_script: bool) -> dict[str, str]:
     """They hold no text of the user's, and no path outside the folder."""
     values = {"dialect": dialect, "chunks": chunks, "has_basis_script": has_basis_script}
+    values["tasks"] = min(chunks, _MOST_ARRAY_TASKS)
     names = ["run.sh", "slurm.sh"] if chunks else ["run.sh"]
     return {name: render(f"jobs/{name}.j2", **values) for name in names}
