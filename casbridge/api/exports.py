@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from shlex import quote
 from time import perf_counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from casbridge.api.plans import Choices, options_for, plan_for_document
 from casbridge.api.table_output import output_for
@@ -16,6 +17,7 @@ from casbridge.errors import CasbridgeError, InputError
 from casbridge.formats.dialects.pfd import factors_path
 from casbridge.formats.documents.document import Format
 from casbridge.formats.parsing.text_source import FileSource
+from casbridge.workflows.denominator_lists import read_factors
 from casbridge.workflows.exports import export as writers
 from casbridge.workflows.exports.collect import Collection
 from casbridge.workflows.exports.denominators import as_denominator_list, written_denominators
@@ -24,6 +26,7 @@ from casbridge.workflows.planning import with_basis
 from casbridge.workflows.tables.run import TableSettings, decompose_table
 
 if TYPE_CHECKING:
+    from casbridge.algebra.factor import Factor
     from casbridge.api.table import Table
     from casbridge.api.types import FilePath, OutputFormat
     from casbridge.decompose.plan import DecompositionPlan
@@ -96,6 +99,37 @@ def export(
     if target == "form":
         return _summary(writers.export_form(folder, plan, entries, prefix), folder)
     return _summary(writers.export_singular(folder, plan, entries), folder)
+
+
+def export_rules(
+    table: Table,
+    target: str,
+    folder: str,
+    prefix: str | None,
+    choices: Choices,
+    statements: str | None,
+    values: Mapping[Any, Any] | Sequence[str],
+    series: tuple[Any, int] | str | None,
+) -> str:
+    """`values` and `series` may be the texts of the command line."""
+    from casbridge.workflows.exports.form_table import export_form_table
+    from casbridge.workflows.substitution.request import Substitution, read_series, read_values
+
+    _check(target, 1, prefix, choices)
+    if target != "form" or choices.var is not None or not statements:
+        raise InputError("--table is for the target form without --var; --set and --series need it")
+    document = table._document
+    syntax = document.source_syntax()
+    texts = [f"{x}={y}" for x, y in values.items()] if isinstance(values, Mapping) else values
+    order = f"{series[0]}:{series[1]}" if isinstance(series, tuple) else series
+    request = Substitution((), read_values(texts, syntax), read_series(order, syntax))
+    given = choices.denominators
+    others = [] if given is None else read_factors(given, Reader())
+
+    def plan_for(factors: list[Factor]) -> DecompositionPlan:
+        return _plan(document, True, choices._replace(denominators=factors, shared=False))[0]
+
+    return export_form_table(folder, document, request, statements, others, plan_for, prefix)
 
 
 def _check(target: str, chunks: int, prefix: str | None, choices: Choices) -> None:

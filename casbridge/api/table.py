@@ -12,9 +12,9 @@ from casbridge.formats.parsing.text_source import FileSource
 from casbridge.notices import notify
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Mapping, Sequence
     from contextlib import AbstractContextManager
-    from typing import Literal, Unpack
+    from typing import Any, Literal, Unpack
 
     from casbridge.api.evaluator import Evaluator
     from casbridge.api.types import (
@@ -254,6 +254,9 @@ class Table(TableContents):
         chunks: int = 32,
         var: Variable | None = None,
         prefix: str | None = None,
+        table: Literal["fill", "id"] | None = None,
+        values: Mapping[Any, Any] | Sequence[str] = (),
+        series: tuple[Variable, int] | str | None = None,
         **options: Unpack[ApartOptions],
     ) -> str:
         """Write a folder of jobs that need only FORM or Singular; `collect` reads their results.
@@ -266,12 +269,19 @@ class Table(TableContents):
             chunks: the most jobs.
             var: for FORM, write the procedure for partial fractions in this variable instead.
             prefix: for FORM, the start of the inverse denominators' names; by default `q`.
+            table: for FORM, write these rules as decomposed statements of this kind instead, with
+                procedures that insert them.
+            values: for a `table`, what variables are set to, such as `{"d": "4-2*ep"}`.
+            series: for a `table`, the variable and the last order of the procedure that expands.
             options: those of `casbridge.apart` that choose the denominators and the engine.
         """
-        from casbridge.api.exports import export
+        from casbridge.api.exports import export, export_rules
         from casbridge.api.plans import Choices
 
-        return export(self, target, os.fspath(output), chunks, prefix, Choices(var, **options))
+        folder, choices = os.fspath(output), Choices(var, **options)
+        if table or values or series:
+            return export_rules(self, target, folder, prefix, choices, table, values, series)
+        return export(self, target, folder, chunks, prefix, choices)
 
     def __eq__(self, other: object) -> bool:
         return bool(self.check(other)) if isinstance(other, Table) else NotImplemented

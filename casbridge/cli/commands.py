@@ -13,6 +13,7 @@ from casbridge.notices import DEBUG, INFO, WARNING
 COMMANDS = {
     "shrink": "write the shortest equal form of a table or an amplitude",
     "apart": "decompose rational functions into partial fractions",
+    "substitute": "insert tables of rules, set variables, and expand in a series",
     "check": "say whether two files are equal in value",
     "convert": "change the format of a file, or write its definitions out",
     "codegen": "write a numerical evaluator in C or Python",

@@ -7,13 +7,15 @@ from casbridge.cli.engine_arguments import add_basis_algorithm, add_engine_optio
 from casbridge.cli.input_arguments import add_input, read_input
 from casbridge.cli.messages import say
 from casbridge.cli.method_arguments import add_basis_option, add_denominator_options
+from casbridge.cli.substitution_arguments import add_series_option, add_set_option
 from casbridge.decompose.options import METHODS
 
 _TARGETS = {
     "form": (
         "write apartreduce.h for your FORM programs, and FORM jobs for the entries",
         "  casbridge export form denominators.m -o apart\n"
-        "  casbridge export form -e '{x-y, y, x+y}' --prefix inv -o apart",
+        "  casbridge export form -e '{x-y, y, x+y}' --prefix inv -o apart\n"
+        "  casbridge export form table.m --table fill --set 'd=4-2*ep' --series ep:0 -o apart",
     ),
     "singular": (
         "write a folder of jobs that needs only Singular",
@@ -49,9 +51,21 @@ def configure(parser: ArgumentParser) -> None:
         if name == "form":
             target.add_argument("--var", metavar="X", help="write linapart.h, for this variable")
             target.add_argument("--prefix", metavar="NAME", help="of the inverses (default: q)")
+            _add_table_options(target)
             add_engine_options(target)
         else:
             add_basis_algorithm(target)
+
+
+def _add_table_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("a table of rules")
+    group.add_argument(
+        "--table",
+        choices=("fill", "id"),
+        help="write aparttable.h, which inserts the rules as decomposed Fill or id statements",
+    )
+    add_set_option(group)
+    add_series_option(group)
 
 
 def run(arguments: Namespace) -> int:

@@ -55,11 +55,11 @@ def export_form(
     if ordering is None or not ordering.factors:
         raise InputError("the input has no denominators")
     unknowns = {*ordering.variables, *(_unknowns(table.document) if table else ())}
-    inverses = _form_inverses(list(plan.shared_names), unknowns, prefix)
+    inverses = form_inverses(list(plan.shared_names), unknowns, prefix)
     dialect = FormJobs(inverses)
     folder = open_folder(path, for_jobs=table is not None)
     include_file = dialect.include_file(groebner_basis(ordering, plan.options))
-    _announce(form_names(ordering.variables, inverses.values()))
+    announce(form_names(ordering.variables, inverses.values()))
     write_files(folder, {INCLUDE_FILE: include_file})
     manifest = Manifest(dialect.engine, "groebner", {}, inverses, True, [])
     if table is not None:
@@ -76,7 +76,7 @@ def export_form_univariate(path: str, variable: str, document: Document) -> str:
     # Calls stay the user's functions, and FORM has an imaginary unit of its own.
     symbols = sorted(name for name in found.difference(IMAGINARY_UNIT_NAMES) if name.isidentifier())
     names = form_names([variable, *(name for name in symbols if name != variable)])
-    _announce(names)
+    announce(names)
     text = renaming_comment(names) + linapart_procedure(variable, names)
     write_files(open_folder(path, for_jobs=False), {LINAPART_FILE: text})
     return LINAPART_FILE
@@ -109,7 +109,7 @@ def _unknowns(document: Document) -> set[str]:
     return set().union(*(unknown_names(entry.parse()) for entry in document.entries()))
 
 
-def _form_inverses(
+def form_inverses(
     factors: list[Factor], unknowns: set[str], prefix: str | None
 ) -> dict[Factor, str]:
     """FORM has one name space, so a numerator's q1, or a momentum in q1.p, takes that name too."""
@@ -145,7 +145,7 @@ def _finish(manifest: Manifest, folder: Path, dialect: Dialect, has_basis_script
     write_manifest(folder, manifest)
 
 
-def _announce(names: dict[str, str]) -> None:
+def announce(names: dict[str, str]) -> None:
     for name, symbol in names.items():
         if name != symbol:
             notify(f"the variable {name!r} is called {symbol} in FORM")

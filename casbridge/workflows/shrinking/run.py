@@ -83,6 +83,14 @@ def shrink_document(document: Document, settings: ShrinkSettings) -> ShrinkSumma
     return summary
 
 
+def check_settings(document: Document, settings: ShrinkSettings) -> None:
+    """For a caller that works long before it shrinks."""
+    path = settings.destination if isinstance(settings.destination, str) else None
+    check_report_path(settings.report, settings.source, path)
+    effort_level(settings.effort)
+    entry_syntax(document, settings.to)
+
+
 def _style(document: Document, settings: ShrinkSettings) -> NamingStyle | None:
     if settings.inline and settings.definitions:
         raise InputError("give either --inline or --definitions, not both")

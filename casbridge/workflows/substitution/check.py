@@ -11,7 +11,7 @@ from functools import reduce
 from flint import fmpq, nmod_poly
 
 from casbridge.algebra.evaluation import random_point
-from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial, Symbol, fold
+from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial, Shared, Symbol, fold
 from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.replacement import Replacements, staged
 from casbridge.algebra.ring import Ring, degree_bound
@@ -71,6 +71,7 @@ class _SeriesPoint:
         self._length = length
         self._replacements = replacements
         self._named: dict[str, _Series] = {}
+        self._shared: dict[int, dict[Shared, _Series]] = {}
         self._leaves: dict[tuple[Polynomial, int], _Series] = {}
         self._rings: dict[tuple[Ring, int], tuple[dict[int, fmpq], dict[int, _Series]]] = {}
 
@@ -91,7 +92,8 @@ class _SeriesPoint:
                 return self._constant(node.value)
             return self._unknown(unknown_name(node), stage)
 
-        return fold(expression, leaf, self._add, _multiply, _raise_to)
+        known = self._shared.setdefault(stage, {})
+        return fold(expression, leaf, self._add, _multiply, _raise_to, known)
 
     def _constant(self, number: fmpq) -> _Series:
         return 0 if number else _ORDER_OF_ZERO, nmod_poly([number], self._prime), self._length

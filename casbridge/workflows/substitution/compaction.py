@@ -7,10 +7,11 @@ from casbridge.algebra.expression import total
 from casbridge.algebra.fraction_sum import FractionSum, fraction_expression
 from casbridge.algebra.function_sums import holds_functions, is_cheap_to_join, joined
 from casbridge.algebra.imaginary import imaginary_unit, without_squares
-from casbridge.algebra.ordering import block_ordering
+from casbridge.algebra.ordering import Ordering, block_ordering
 from casbridge.algebra.rational import RationalFunction
 from casbridge.decompose.multivariate.nonlinear import reduce_linear_part
 from casbridge.decompose.result import Decomposed
+from casbridge.engines.base import EngineSettings
 from casbridge.engines.flint.engine import FlintEngine
 
 
@@ -29,11 +30,16 @@ def _decomposed(fractions: Sequence[RationalFunction]) -> list[RationalFunction]
     """The normal form over the linear factors is unique, so all that can cancel there does."""
     ordering = block_ordering({factor for fraction in fractions for factor in fraction.denominator})
     value = FractionSum.of(fractions[0].ring, ordering.factors, fractions)
-    engine = FlintEngine()
+    return list(linear_normal_form(value, ordering).fractions())
+
+
+def linear_normal_form(value: FractionSum, ordering: Ordering) -> FractionSum:
+    """Nonlinear factors stay as they are."""
+    engine = FlintEngine(EngineSettings())
     result = reduce_linear_part(
         value, ordering, lambda part, linear: Decomposed(engine.reduce(part, linear), engine.name)
     )
-    return list(result.value.fractions())
+    return result.value
 
 
 def _is_zero(fractions: Sequence[RationalFunction]) -> bool:

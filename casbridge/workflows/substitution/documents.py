@@ -1,24 +1,27 @@
 """A substitution in a whole document: one pass computes into the checkpoint, later ones read it."""
 
+import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 from casbridge.batch.chunks import Scheduler
 from casbridge.batch.progress import Progress
+from casbridge.batch.saved_texts import SavedTexts
 from casbridge.batch.workers import Workers
 from casbridge.errors import CasbridgeError, InputError, VerificationError
 from casbridge.formats.documents.document import Document, Piece, Replay
-from casbridge.notices import inform
 from casbridge.workflows.substitution import splitting
-from casbridge.workflows.substitution.checkpoint import Checkpoint, entries_key, fingerprint
+from casbridge.workflows.substitution.checkpoint import entries_key, open_checkpoint, stored_terms
 from casbridge.workflows.substitution.layout import Unit, unit_expression, units
 from casbridge.workflows.substitution.request import Substitution
 from casbridge.workflows.substitution.resolver import Resolver
 from casbridge.workflows.substitution.results import result_text
 from casbridge.workflows.substitution.summary import Findings, note_misspellings, note_unexpanded
 from casbridge.workflows.substitution.tasks import Addition, Part, Term, additions
+from casbridge.workflows.tables.checkpoint import CheckpointPlace
 
+_NO_CHECKPOINT = CheckpointPlace(None, True)
 _PARTS_ADDED_AT_ONCE = 16
 # What a task costs however short it is, in characters.
 _TASK_OVERHEAD = 200
@@ -38,31 +41,29 @@ def substituted(
     request: Substitution,
     jobs: int | None = None,
     scheduler: Scheduler | None = None,
-    checkpoint: str | None = None,
-    checkpoint_is_optional: bool = False,
+    checkpoint: CheckpointPlace = _NO_CHECKPOINT,
 ) -> Iterator[Substituted]:
     """The checked result, collected by functions and not yet shrunk.
 
     Its entries are read from the checkpoint, which is deleted when the block succeeds.
     """
-    with closing(Resolver(request, document.source_syntax())) as resolver:
-        about = fingerprint(request, resolver.tables.digest)
-        with Checkpoint(checkpoint, about, checkpoint_is_optional) as store:
-            if store.is_resumed:
-                inform(f"resuming with the finished parts in {checkpoint}")
-            run = _Run(document, resolver, store)
-            workers: Workers[_Job, tuple[str, list[Term]]] = Workers(
-                _work, jobs, scheduler, weight=lambda job: job.size + _TASK_OVERHEAD
-            )
-            with workers:
-                run.compute(workers)
-            note_unexpanded(run.remaining, resolver.series)
-            note_misspellings(resolver, run.remaining)
-            yield Substituted(
-                document._replace(pieces=Replay(run.pieces), size=run.size),
-                Findings(resolver, run.remaining, bool(request.rules)),
-                run.replaces_masters,
-            )
+    with (
+        closing(Resolver(request, document.source_syntax())) as resolver,
+        open_checkpoint(checkpoint, request, resolver.tables.digest) as store,
+    ):
+        run = _Run(document, resolver, store)
+        workers: Workers[_Job, tuple[str, list[Term]]] = Workers(
+            _work, jobs, scheduler, weight=lambda job: job.size + _TASK_OVERHEAD
+        )
+        with workers:
+            run.compute(workers)
+        note_unexpanded(run.remaining, resolver.series)
+        note_misspellings(resolver, run.remaining)
+        yield Substituted(
+            Document(document.syntax, Replay(run.pieces), run.size, document.format, document.name),
+            Findings(resolver, run.remaining, bool(request.rules)),
+            run.replaces_masters,
+        )
 
 
 class _Job(NamedTuple):
@@ -86,7 +87,7 @@ def _blamed_on(place: str) -> Iterator[None]:
 
 
 class _Run:
-    def __init__(self, document: Document, resolver: Resolver, store: Checkpoint) -> None:
+    def __init__(self, document: Document, resolver: Resolver, store: SavedTexts) -> None:
         self._document = document
         self._resolver = resolver
         self._store = store
@@ -103,7 +104,8 @@ class _Run:
             for key, terms in workers.unordered(self._jobs(progress)):
                 place, work = self._running.pop(key)
                 if place is None:
-                    self._store.put_terms(key, terms)
+                    self._store[key] = json.dumps(terms)
+                    self._store.commit()
                 else:
                     self._finish(key, terms, place)
                 progress.advance(1, work)
@@ -113,7 +115,9 @@ class _Run:
                 terms = []
                 for start in range(0, parts, _PARTS_ADDED_AT_ONCE):
                     numbers = range(start, min(parts, start + _PARTS_ADDED_AT_ONCE))
-                    terms += (term for n in numbers for term in self._store.terms(f"{key}/{n}"))
+                    terms += (
+                        term for n in numbers for term in stored_terms(self._store[f"{key}/{n}"])
+                    )
                     sums = additions(terms, self._resolver.syntax)
                     results = workers.map(_Job("", each, each.size, place) for each in sums)
                     terms = [term for _, added in results for term in added]
@@ -123,7 +127,7 @@ class _Run:
     def _finish(self, key: str, terms: list[Term], place: str) -> None:
         with _blamed_on(place):
             text = result_text(terms, self._resolver.series)
-        self._store.put_text(key, text)
+        self._store[key] = text
         self.size += len(text)
 
     def _jobs(self, progress: Progress) -> Iterator[_Job]:
@@ -150,9 +154,9 @@ class _Run:
         for share in shares:
             self.remaining |= resolver.remaining(share.closure)
         if key in store:
-            self.size += len(store.text(key)) or length
+            self.size += len(store[key]) or length
         elif not any(resolver.changes(share.closure) for share in shares):
-            store.put_text(key, "")
+            store[key] = ""
             self.size += length
         else:
             is_whole = len(shares) == 1
@@ -174,5 +178,5 @@ class _Run:
                 raise CasbridgeError(
                     f"{unit.model.place}: the input changed during the run; run again"
                 )
-            text = self._store.text(key)
+            text = self._store[key]
             yield unit.model._replace(text=text, definitions=()) if text else unit.model

@@ -27,22 +27,23 @@ class Findings:
         self._unknown = sum(not resolver.is_in_a_right_side(name) for name in self.without_rule)
         self._has_tables = has_tables
 
-    def lines(self, in_full: bool = False) -> list[str]:
-        if not self._has_tables:
-            return []
-        lines = [f"{self.rules_used:,} rule{'s' * (self.rules_used != 1)} used"]
+    def opening(self) -> str:
+        return f"{self.rules_used:,} rule{'s' * (self.rules_used != 1)} used, " * self._has_tables
+
+    def lines(self) -> list[str]:
+        lines = []
         for names, kind in (
             (self.without_rule[self._unknown :], "on right sides"),
             (self.without_rule[: self._unknown], "in no table"),
         ):
             if names:
                 count = f"{len(names):,} integral{'s' * (len(names) != 1)}"
-                lines.append(f"no rule for {count} {kind}: {listed(names, in_full)}")
+                lines.append(f"no rule for {count} {kind}: {listed(names)}")
         return lines
 
 
-def listed(names: list[str], in_full: bool = False) -> str:
-    if in_full or len(names) <= _MOST_LISTED:
+def listed(names: list[str]) -> str:
+    if len(names) <= _MOST_LISTED:
         return ", ".join(names)
     return f"{', '.join(names[:_MOST_LISTED])} and {len(names) - _MOST_LISTED:,} more"
 

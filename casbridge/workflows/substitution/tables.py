@@ -15,6 +15,7 @@ from casbridge.algebra.expression import (
     Symbol,
     SymbolicPower,
     product,
+    shared,
     total,
 )
 from casbridge.algebra.expression_text import expression_text, unknown_name
@@ -56,20 +57,20 @@ class EntryParser:
     def __init__(self) -> None:
         self._trees: dict[tuple[object, ...], Expression] = {}
 
-    def entry(self, entry: Entry) -> Expression:
+    def _entry(self, entry: Entry) -> Expression:
         if len(entry.text) > _LONGEST_SHARED:
             return entry.parse()
-        key = entry.text, entry.syntax, entry.definitions, entry.declarations
+        key = entry.text, entry.syntax, entry.definitions, entry.declarations, not entry.master
         if key not in self._trees:
             if len(self._trees) > _MOST_SHARED:
                 self._trees.clear()
-            self._trees[key] = entry.parse()
+            self._trees[key] = shared(entry.parse()) if entry.master else entry.parse()
         return self._trees[key]
 
     def sum(self, entries: Sequence[Entry]) -> Expression:
         return total(
             [
-                Product((self.entry(e), Symbol(e.master))) if e.master else self.entry(e)
+                Product((self._entry(e), Symbol(e.master))) if e.master else self._entry(e)
                 for e in entries
             ]
         )
@@ -96,7 +97,7 @@ class Tables:
         content, size = blake2b(digest_size=16), 0
         for source, document in enumerate(documents, 1):
             count = 0
-            for count, rule in enumerate(_rules_in(document, source), 1):  # noqa: B007
+            for count, rule in enumerate(rules_in(document, source), 1):  # noqa: B007
                 key = names.key(rule.left, source)
                 self.heads.add(head(key))
                 text = "\0".join([key, rule.factor, *map(entry_content, rule.entries)])
@@ -152,7 +153,7 @@ def has_patterns(label: str, syntax: Syntax) -> bool:
     return syntax is Syntax.MATHEMATICA and "_" in label and bool(_PATTERN.search(label))
 
 
-def _rules_in(document: Document, source: int) -> Iterator[Rule]:
+def rules_in(document: Document, source: int = 1) -> Iterator[Rule]:
     syntax, label, unused = document.source_syntax(), "", ""
     for piece in grouped(document.pieces):
         if type(piece) is str:

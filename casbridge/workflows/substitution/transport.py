@@ -79,7 +79,7 @@ class _Restorer(pickle.Unpickler):
             if kind is Polynomial:
                 ring, text = details
                 self._nodes.append(Polynomial(ring, fmpq_mpoly(text, ring.context)))
-            elif kind in (Sum, Product):
+            elif kind and issubclass(kind, Sum | Product):
                 self._nodes.append(kind(parts))
             else:
                 self._nodes.append(kind(*parts, *details) if kind else details[0])
