@@ -1,4 +1,4 @@
-"""Fast, verified partial fractions of large multivariate rational functions.
+"""Small, verified forms of large rational functions, by partial fractions.
 
 >>> import casbridge
 >>> result = casbridge.apart("(2*y-x)/(y*(x+y)*(y-x))")
@@ -6,6 +6,13 @@
 -1/(2*(x-y)*y) + 3/(2*y*(x+y))
 >>> result.evaluate(x=3, y=1)
 Fraction(1, 8)
+
+`casbridge.read("table.m").shrink().write("short.m")` makes a whole file small. `Table` has the
+other operations on files; here is one made from text:
+
+>>> table = casbridge.Table("{a -> (x^2+2*x*y+y^2)/(x*z+y*z), b -> 1/x - 1/x}")
+>>> print(table.shrink(), end="")
+{a -> (x+y)/z, b -> 0}
 
 The names in `__all__` are the public interface. Subpackages are internal and may change.
 """
@@ -38,6 +45,7 @@ if TYPE_CHECKING:
         reconstruct,
         reconstruct_program,
     )
+    from casbridge.api.shrink import ShortForm, shrink
     from casbridge.api.single_fraction import SingleFraction
     from casbridge.api.table import Check, Table, read
     from casbridge.api.table_items import Item
@@ -57,6 +65,7 @@ __all__ = [
     "Reconstruction",
     "ReconstructionError",
     "Reduction",
+    "ShortForm",
     "SingleFraction",
     "Table",
     "Term",
@@ -72,6 +81,7 @@ __all__ = [
     "reconstruct",
     "reconstruct_program",
     "reduce_integrals",
+    "shrink",
 ]
 
 # The modules of casbridge.api. Each is imported on first use, because start-up time counts.
@@ -92,6 +102,7 @@ _NAMES_IN = {
         "reconstruct",
         "reconstruct_program",
     ],
+    "shrink": ["ShortForm", "shrink"],
     "single_fraction": ["SingleFraction"],
     "table": ["Check", "Table", "read"],
     "table_items": ["Item"],

@@ -165,10 +165,12 @@ def fold(
     multiply: Callable[[list[Value]], Value],
     raise_to: Callable[[Value, int], Value],
     known: dict[Shared, Value] | None = None,
+    share: Callable[[Value], Value] | None = None,
 ) -> Value:
     """Compute a value for the tree from the bottom up.
 
     The values of shared terms are kept in `known`, so the functions must not change their inputs.
+    `share` may put each of them into another form first.
     """
     known = {} if known is None else known
     parents: list[tuple[Any, Iterator[Any], list[Value]]] = []
@@ -198,7 +200,7 @@ def fold(
             elif kind is Power:
                 value = raise_to(values[0], node.exponent)
             elif kind is Shared:
-                value = known[node] = _still_shared(values[0])
+                value = known[node] = (share or _still_shared)(values[0])
             else:
                 return values[0]
             node, remaining, values = parents.pop()

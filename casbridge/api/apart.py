@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
 
 from casbridge.algebra.expression import Expression, Polynomial
@@ -10,6 +11,7 @@ from casbridge.algebra.expression_text import unknown_names
 from casbridge.api.decomposition import decomposition
 from casbridge.api.denominator_set import DenominatorSet
 from casbridge.api.plans import Choices, options_for, plan_for
+from casbridge.api.table import Table, read
 from casbridge.decompose.multivariate.groebner import over_shared_factors
 from casbridge.errors import InputError
 from casbridge.formats.printing.fraction_text import sum_text
@@ -42,6 +44,10 @@ def apart(  # type: ignore[overload-overlap]  # A str is a sequence too.
     expression: ExpressionLike, var: Variables | None = None, **options: Unpack[ApartOptions]
 ) -> Decomposition: ...
 @overload
+def apart(
+    expression: PathLike[str] | Table, var: Variables | None = None, **options: Unpack[ApartOptions]
+) -> Table: ...
+@overload
 def apart(  # type: ignore[overload-overlap]
     expression: Sequence[ExpressionLike],
     var: Variables | None = None,
@@ -58,7 +64,7 @@ def apart(
     expression: Expressions, var: Variables | None = None, **options: Unpack[ApartOptions]
 ) -> Any: ...
 def apart(
-    expression: Expressions,
+    expression: Expressions | Table,
     var: Variables | None = None,
     *,
     method: Method = "groebner",
@@ -89,8 +95,9 @@ def apart(
     them by itself, with a note.
 
     Args:
-        expression: text, a sympy expression, another result, nested lists of them, or the
-            `Path` of a file. Calls such as `Log[x]` are treated as independent symbols.
+        expression: text, a sympy expression, another result, or nested lists of them; or a
+            `Table`, or the `Path` of a file. Calls such as `Log[x]` are treated as independent
+            symbols.
         var: decompose in this variable alone, as sympy's `apart` does. The method is that of
             Chargeishvili, Fekésházy, Somogyi and Van Thurenhout, "LinApart".
         method: "groebner", or "leinartas" for terms that pass `leinartas_violations`.
@@ -117,14 +124,17 @@ def apart(
 
     Returns:
         A `Decomposition`, or nested lists of them for nested lists and matrices.
-            `sympy.Matrix(result)` makes a matrix of those.
+            `sympy.Matrix(result)` makes a matrix of those. A table or a file gives a `Table`.
 
     >>> print(apart("(2y-x)/(y(x+y)(y-x))"))
     -1/(2*(x-y)*y) + 3/(2*y*(x+y))
     >>> print(apart("x/((x+a)*(x+b))", "x"))
     a/((a-b)*(a+x)) - b/((a-b)*(b+x))
     """
-    choices = Choices(**{name: x for name, x in locals().items() if name != "expression"})
+    given = {name: value for name, value in locals().items() if name != "expression"}
+    if isinstance(expression, PathLike | Table):
+        return (expression if isinstance(expression, Table) else read(expression)).apart(**given)
+    choices = Choices(**given)
     reader = Reader()
     options = options_for(choices, reader)
     nested = reader.nested(expression)

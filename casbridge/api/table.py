@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         ApartOptions,
         Candidates,
         Dialect,
+        Effort,
         FilePath,
         Language,
         NumberType,
@@ -102,6 +103,46 @@ class Table(TableContents):
     >>> print(table["f[2]"])
     1+1/(x-1)
     """
+
+    def shrink(
+        self,
+        *,
+        effort: Effort = 2,
+        inline: bool = False,
+        definitions: FilePath | None = None,
+        output: FilePath | None = None,
+        to: OutputFormat | None = None,
+        jobs: int | None = None,
+        scheduler: Scheduler | None = None,
+        checkpoint: FilePath | None = None,
+        progress: bool = True,
+        report: FilePath | None = None,
+    ) -> Table:
+        """Find the shortest equal form of the whole table, with names for the parts that repeat.
+
+        Args:
+            effort: 1 is for gigabytes, and 3 searches about ten times longer than 2.
+            inline: write no definitions.
+            definitions: leave the short symbols in place, and write their rules to this file.
+        """
+        from casbridge.workflows.shrinking.run import ShrinkSettings, shrink_document
+
+        started = perf_counter()
+        with self._output(output, to, progress) as result:
+            settings = ShrinkSettings(
+                source=self._path,
+                destination=result.path,
+                to=to,
+                inline=inline,
+                definitions=_optional_path(definitions),
+                effort=effort,
+                report=_optional_path(report),
+                jobs=jobs,
+                scheduler=scheduler,
+                checkpoint=_optional_path(checkpoint),
+            )
+            summary = shrink_document(self._document, settings)
+            return result.finish(summary.line(perf_counter() - started), summary.failures)
 
     def apart(
         self,
@@ -284,7 +325,10 @@ class Table(TableContents):
         return export(self, target, folder, chunks, prefix, choices)
 
     def __eq__(self, other: object) -> bool:
-        return bool(self.check(other)) if isinstance(other, Table) else NotImplemented
+        if isinstance(other, Table):
+            return bool(self.check(other))
+        is_formula = hasattr(other, "_as_expression")
+        return len(self) == 1 and self[0] == other if is_formula else NotImplemented
 
     def _output(
         self, output: FilePath | None, to: str | None = None, progress: bool = True

@@ -49,6 +49,7 @@ Dialect: TypeAlias = Literal["plain", "mathematica", "form", "maple"]
 OutputFormat: TypeAlias = Literal[
     "mathematica", "form", "pfd", "json", "latex", "fire", "reduze", "maple"
 ]
+Effort: TypeAlias = Literal[1, 2, 3]
 Language: TypeAlias = Literal["c", "python"]
 NumberType: TypeAlias = Literal[
     "double", "complex", "long-double", "long-complex", "quad", "quad-complex", "ball"

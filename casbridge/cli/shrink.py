@@ -1,13 +1,12 @@
 """`casbridge shrink`."""
 
 from argparse import ArgumentParser, Namespace
-from time import perf_counter
 
+from casbridge.cli.calling import conclude, keywords
 from casbridge.cli.input_arguments import add_input, read_input
-from casbridge.cli.messages import complain, say
 from casbridge.cli.worker_arguments import add_worker_options
 from casbridge.formats.writing import OUTPUT_FORMATS
-from casbridge.workflows.shrinking.run import ShrinkSettings, shrink_document
+from casbridge.workflows.shrinking.run import ShrinkSettings
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -60,9 +59,4 @@ def shrink_settings(arguments: Namespace) -> ShrinkSettings:
 
 
 def run(arguments: Namespace) -> int:
-    started = perf_counter()
-    summary = shrink_document(read_input(arguments)._document, shrink_settings(arguments))
-    for failure in summary.failures:
-        complain(f"kept as it was: {failure}")
-    say(summary.line(perf_counter() - started))
-    return 1 if summary.failures else 0
+    return conclude(read_input(arguments).shrink(**keywords(arguments)))

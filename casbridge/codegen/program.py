@@ -9,14 +9,11 @@ from flint import fmpq
 from casbridge.algebra.expression import Number
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES, ORDINARY_I
 from casbridge.codegen.constants import Constant
-from casbridge.codegen.sharing import cut_out_shared
 from casbridge.codegen.steps import Step, Steps
 from casbridge.errors import InputError
 from casbridge.formats.documents.document import Document, Entry, Unread
 from casbridge.formats.documents.values import path_name, values
 from casbridge.notices import notify
-
-_ZERO = Number(fmpq(0))
 
 
 class Assignment(NamedTuple):
@@ -68,10 +65,10 @@ def build_program(
 ) -> Program:
     """Unless it `is_exact`, the program has rational approximations of pi and of roots."""
     names, entries = _results(document)
-    parts, expressions = cut_out_shared([entry.parse() if entry else _ZERO for entry in entries])
-    steps = Steps(parts, is_exact)
+    steps = Steps(is_exact)
     results = []
-    for entry, expression in zip(entries, expressions, strict=True):
+    for entry in entries:
+        expression = entry.parse() if entry else Number(fmpq(0))
         try:
             results.append(Step((steps.term(expression),)))
         except InputError as error:

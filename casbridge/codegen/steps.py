@@ -1,11 +1,11 @@
 """A straight-line program as floating-point steps, which compute each inverse and power once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from flint import fmpq
 
-from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial, Symbol
+from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial
 from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.codegen.constants import IMAGINARY_UNIT, Constant, as_constant
@@ -33,20 +33,16 @@ class _FloatingProgram(StraightLine):
     def __init__(self, is_exact: bool) -> None:
         super().__init__()
         self._is_exact = is_exact
-        self._shared: dict[Leaf, StepProduct] = {}
         self.constants: dict[str, Constant] = {}
 
-    def share(self, symbol: Symbol, expression: Expression) -> None:
-        """A shared product becomes a step, so that it too is computed once."""
-        powers, number = self.product(expression)
-        if len(powers) > 1:
-            step = (StepProduct(powers, fmpq(1)),)
-            powers = ((self._number_of(powers, step), 1),)
-        self._shared[symbol] = StepProduct(powers, number)
+    def shared(self, product: StepProduct) -> StepProduct:
+        """A defined product becomes a step, so that it too is computed once."""
+        if len(product.powers) < 2:
+            return product
+        step = self._number_of(product.powers, (StepProduct(product.powers, fmpq(1)),))
+        return StepProduct(((step, 1),), product.number)
 
     def leaf(self, leaf: Leaf) -> StepProduct:
-        if leaf in self._shared:
-            return self._shared[leaf]
         if not isinstance(leaf, (Number, Polynomial)):
             name, constant = unknown_name(leaf), as_constant(leaf)
             if constant and not self._is_exact:
@@ -64,14 +60,12 @@ class _FloatingProgram(StraightLine):
 
 
 class Steps:
-    """`shared` gives the value of some symbols. See `build_program` for `is_exact`."""
+    """See `build_program` for `is_exact`."""
 
-    def __init__(self, shared: Mapping[Symbol, Expression], is_exact: bool) -> None:
+    def __init__(self, is_exact: bool) -> None:
         self.numbers: dict[Step, int] = {}
         self._program = _FloatingProgram(is_exact)
         self.constants = self._program.constants
-        for symbol, expression in shared.items():
-            self._program.share(symbol, expression)
         self._translated: list[int] = []
         self._powers: dict[tuple[int, int], int] = {}
 

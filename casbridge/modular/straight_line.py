@@ -17,6 +17,7 @@ from casbridge.algebra.expression import (
     Leaf,
     Number,
     Polynomial,
+    Shared,
     Symbol,
     fold,
     number_power,
@@ -46,10 +47,16 @@ class StraightLine:
     def __init__(self) -> None:
         self.steps: list[str | StepSum] = []
         self._numbers: dict[object, int] = {}
+        self._known: dict[Shared, StepProduct] = {}
 
     def product(self, expression: Expression) -> StepProduct:
         """Add the steps that the expression needs, and return it as a product of them."""
-        return fold(expression, self.leaf, self._add, _multiply, _raise_to)
+        arithmetic = self.leaf, self._add, _multiply, _raise_to
+        return fold(expression, *arithmetic, self._known, self.shared)
+
+    def shared(self, product: StepProduct) -> StepProduct:
+        """The value of a definition, which is worked out once for all expressions."""
+        return product
 
     def leaf(self, leaf: Leaf) -> StepProduct:
         if isinstance(leaf, Number):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import sympy
 
-from casbridge import Decomposition, InputError, SingleFraction, apart, reconstruct
+from casbridge import Decomposition, InputError, SingleFraction, Table, apart, reconstruct, shrink
 
 from support import EXAMPLES, same_value
 
@@ -31,6 +31,8 @@ KINDS = {
     "sympy": lambda: apart(VALUE),
     "var": lambda: apart(TEXT, "x"),
     "var, a function": lambda: apart(VALUE, x, coefficients=lambda c: sympy.factor(c)),
+    "shrink": lambda: shrink(TEXT),
+    "item": lambda: Table(TEXT)[0],
     "together": lambda: apart(TEXT).together(),
     "finite-field": lambda: reconstruct(black_box, "x y"),
     "padic": lambda: reconstruct(black_box, "x y", ["x", "x+y", "y-1"], "padic"),

@@ -61,7 +61,7 @@ def test_each_command_shows_an_example_in_its_help(command, capsys):
 
 def literals_in(annotation):
     hint = eval(annotation, vars(types)) if isinstance(annotation, str) else annotation
-    return {value for part in get_args(hint) for value in get_args(part) or [part]}
+    return [value for part in get_args(hint) for value in get_args(part) or [part]]
 
 
 def flags_of(command):
@@ -82,7 +82,7 @@ def test_every_flag_and_choice_is_one_of_python(command):
     annotations |= {name: casbridge.read.__annotations__[name] for name in READING_OPTIONS}
     for name, action in flags_of(command):
         assert name in annotations, action.option_strings
-        assert set(action.choices or ()) <= literals_in(annotations[name]), name
+        assert all(x in literals_in(annotations[name]) for x in action.choices or ()), name
 
 
 def test_apart_has_the_same_options_for_expressions_and_for_tables():

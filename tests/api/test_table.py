@@ -71,6 +71,33 @@ def test_python_writes_what_the_command_writes(cli, path, tmp_path, to, abbrevia
     assert "verified" in result.summary
 
 
+@pytest.mark.parametrize("options", [{}, {"inline": True}, {"to": "form"}, {"effort": 1}])
+def test_shrink_writes_what_the_command_writes(cli, tmp_path, options):
+    flags = [f"--{name}={value}".removesuffix("=True") for name, value in options.items()]
+    table = read(EXAMPLES / "double-box.m")
+    short = table.shrink(**options)
+    short.write(tmp_path / "short")
+    assert (tmp_path / "short").read_text() == cli("shrink", EXAMPLES / "double-box.m", *flags).out
+    assert short.size < table.size and short == table
+
+
+@pytest.mark.parametrize("output", [None, "short.m"])
+def test_definitions_beside_a_table_are_not_lost(tmp_path, monkeypatch, output):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "elsewhere").mkdir()
+    table = read(EXAMPLES / "double-box.m")
+    short = table.shrink(definitions="rules.m", output=output, effort=1)
+    short.write("elsewhere/copy.m")
+    saved = pickle.dumps(short)
+    os.unlink("rules.m")
+    assert read("elsewhere/copy.m") == table == pickle.loads(saved)
+
+
+def test_a_path_gives_a_table(path):
+    assert str(casbridge.shrink(path)) == str(read(path).shrink())
+    assert str(casbridge.apart(path, "x")) == str(casbridge.apart(read(path), var="x"))
+
+
 def test_operations_chain_and_leave_no_files(path, tmp_path, monkeypatch):
     (tmp_path / "scratch").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "scratch"))
