@@ -72,6 +72,10 @@ def collect(
         left_in |= collector.refused
 
 
+def monomial_text(monomial: Monomial) -> str:
+    return "*".join(name if n == 1 else f"{name}^{n}" for name, n in monomial) or "1"
+
+
 def monomial_product(first: Monomial, second: Monomial) -> Monomial:
     if not first or not second:
         return first or second

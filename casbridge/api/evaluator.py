@@ -80,6 +80,7 @@ def evaluator(
     language: str,
     type_name: str | None,
     variables: str | Sequence[Variable] | None,
+    masters: str | None,
     prefix: str,
     output: FilePath | None,
 ) -> Evaluator:
@@ -90,7 +91,7 @@ def evaluator(
     made = Evaluator()
     # Opened first, so that a bad path shows before the work.
     with nullcontext(sys.stdout) if path is None or path == "-" else atomic_output(path) as file:
-        program = build_program(document, order, is_exact=type_name == "ball")
+        program = build_program(document, order, masters, is_exact=type_name == "ball")
         made._language, made._code = language, source_code(program, language, number_type, prefix)
         if path is not None:
             file.write(made._code)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         Effort,
         FilePath,
         Language,
+        MasterRole,
         NumberType,
         OutputFormat,
         ReconstructionMethod,
@@ -270,6 +271,7 @@ class Table(TableContents):
         *,
         type: NumberType | None = None,
         variables: str | Sequence[Variable] | None = None,
+        masters: MasterRole | None = None,
         prefix: str = "casbridge",
         output: FilePath | None = None,
     ) -> Evaluator:
@@ -280,12 +282,14 @@ class Table(TableContents):
             type: by default "double", or "complex" if the table has `I`. "quad" has 113 bits, and
                 "ball" raises its precision until the digits that are asked for are certain.
             variables: the order of the arguments; by default they are sorted by name.
+            masters: make the "coefficients" of master integrals and other functions the results,
+                or take the functions as "arguments". By default an IBP table gives coefficients.
             prefix: the start of all names in C.
             output: a file for the code; `"-"` is standard output.
         """
         from casbridge.api.evaluator import evaluator
 
-        return evaluator(self._document, language, type, variables, prefix, output)
+        return evaluator(self._document, language, type, variables, masters, prefix, output)
 
     def export(
         self,

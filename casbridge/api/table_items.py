@@ -5,16 +5,14 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from casbridge.algebra.expression import Symbol, product, total
 from casbridge.algebra.expression_text import expression_text
 from casbridge.api.formula import Formula
 from casbridge.formats.documents.values import path_name
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Iterable
 
     from casbridge.algebra.expression import Expression
-    from casbridge.formats.documents.document import Entry
     from casbridge.formats.documents.values import Value
 
 _SQUARE_BRACKETS = str.maketrans("()", "[]", " \t\n")
@@ -30,12 +28,12 @@ class Item(Formula):
     """
 
     name: str
-    _terms: Sequence[Entry] = ()
+    _written: Value | None
 
     @classmethod
-    def _of(cls, name: str, terms: Sequence[Entry]) -> Item:
+    def _of(cls, name: str, written: Value | None) -> Item:
         made = cls.__new__(cls)
-        made.name, made._terms, made._originals = name, terms, {}
+        made.name, made._written, made._originals = name, written, {}
         return made
 
     def __str__(self) -> str:
@@ -43,30 +41,30 @@ class Item(Formula):
 
     def __getstate__(self) -> dict[str, Any]:
         """Text is shorter than its tree, and is never nested too deeply for pickle."""
-        return {key: x for key, x in vars(self).items() if key != "_tree" or not self._terms}
+        return {key: x for key, x in vars(self).items() if key != "_tree" or not self._written}
 
     @property
     def coefficients(self) -> dict[str, Item]:
         """The coefficient of each master integral or other function, and under "1" of none."""
-        from casbridge.algebra.collecting import collect
+        from casbridge.algebra.collecting import collect, monomial_text
 
         found = {}
         for monomial, coefficient in collect(self._tree).items():
-            name = "*".join(x if power == 1 else f"{x}^{power}" for x, power in monomial) or "1"
+            name = monomial_text(monomial)
             found[name] = self._derived(coefficient, self._originals)
             found[name].name = f"{self.name}: {name}"
         return found
 
     @cached_property
     def _tree(self) -> Expression:
-        parts = ([Symbol(x.master), x.parse()] if x.master else [x.parse()] for x in self._terms)
-        return total([product(factors) for factors in parts])
+        assert self._written is not None  # Else the tree was given.
+        return self._written.expression()
 
     def _expression(self) -> Expression:
         return self._tree
 
     def _derived(self, expression: Expression, originals: dict[str, Any]) -> Item:
-        made = Item._of("", ())
+        made = Item._of("", None)
         made._tree, made._originals = expression, originals
         return made
 
@@ -75,7 +73,7 @@ class Item(Formula):
 
 
 def item(value: Value) -> Item:
-    return Item._of(path_name(value.path), value.terms)
+    return Item._of(path_name(value.path), value)
 
 
 class ItemIndex:

@@ -50,6 +50,7 @@ OutputFormat: TypeAlias = Literal[
     "mathematica", "form", "pfd", "json", "latex", "fire", "reduze", "maple"
 ]
 Effort: TypeAlias = Literal[1, 2, 3]
+MasterRole: TypeAlias = Literal["coefficients", "arguments"]
 Language: TypeAlias = Literal["c", "python"]
 NumberType: TypeAlias = Literal[
     "double", "complex", "long-double", "long-complex", "quad", "quad-complex", "ball"

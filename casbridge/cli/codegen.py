@@ -6,6 +6,7 @@ from casbridge.cli.calling import keywords
 from casbridge.cli.input_arguments import add_input, read_input
 from casbridge.cli.messages import say
 from casbridge.codegen.numbers import NUMBER_TYPES
+from casbridge.codegen.results import MASTER_ROLES
 from casbridge.codegen.source import LANGUAGES
 
 
@@ -29,6 +30,12 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--variables", metavar="X,Y,...", help="the order of the arguments (default: by name)"
+    )
+    parser.add_argument(
+        "--masters",
+        choices=MASTER_ROLES,
+        help="evaluate the coefficients of integrals and other functions, or take the functions as"
+        " arguments (default: coefficients for an IBP table)",
     )
     parser.add_argument(
         "--prefix",

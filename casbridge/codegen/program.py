@@ -4,16 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from flint import fmpq
-
-from casbridge.algebra.expression import Number
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES, ORDINARY_I
 from casbridge.codegen.constants import Constant
+from casbridge.codegen.results import named_results
 from casbridge.codegen.steps import Step, Steps
 from casbridge.errors import InputError
-from casbridge.formats.documents.document import Document, Entry, Unread
-from casbridge.formats.documents.values import path_name, values
-from casbridge.notices import notify
+from casbridge.formats.documents.document import Document
 
 
 class Assignment(NamedTuple):
@@ -61,47 +57,28 @@ def count_operations(document: Document) -> OperationCount:
 
 
 def build_program(
-    document: Document, order: Sequence[str] | None = None, is_exact: bool = False
+    document: Document,
+    order: Sequence[str] | None = None,
+    masters: str | None = None,
+    is_exact: bool = False,
 ) -> Program:
     """Unless it `is_exact`, the program has rational approximations of pi and of roots."""
-    names, entries = _results(document)
     steps = Steps(is_exact)
-    results = []
-    for entry in entries:
-        expression = entry.parse() if entry else Number(fmpq(0))
+    names, results = [], []
+    for name, place, expression in named_results(document, masters):
+        names.append(name)
         try:
             results.append(Step((steps.term(expression),)))
         except InputError as error:
-            raise type(error)(f"{entry and entry.place}: {error}") from None
+            raise type(error)(f"{place}: {error}") from None
+    if not results:
+        raise InputError(f"{document.name}: there is nothing to evaluate")
     assignments = list(_allocated(_scheduled(list(steps.numbers), results)))
     cells = 1 + max((each.target for each in assignments if not each.is_result), default=0)
     unknowns = {step.unknown for step in steps.numbers if step.unknown}
     variables = _variables(unknowns.difference(IMAGINARY_UNIT_NAMES, steps.constants), order)
     is_complex = not unknowns.isdisjoint(IMAGINARY_UNIT_NAMES)
     return Program(variables, names, assignments, cells, is_complex, steps.constants)
-
-
-def _results(document: Document) -> tuple[list[str], list[Entry | None]]:
-    """Each entry is a result; so is each master's coefficient, and an empty sum, as None."""
-    for piece in document.pieces:
-        if isinstance(piece, Unread):
-            raise InputError(
-                f"{document.name}: '{piece.start}' cannot be evaluated; take it out of the file"
-            )
-    names, strings = [], []
-    entries: list[Entry | None] = []
-    for value in values(document):
-        name = path_name(value.path)
-        if value.string is not None:
-            strings.append(name)
-            continue
-        names += [f"{name}: {x.master}" if x.master else name for x in value.terms] or [name]
-        entries += value.terms or [None]
-    if not entries:
-        raise InputError(f"{document.name}: there is nothing to evaluate")
-    if strings:
-        notify(f"strings have no value and give no result: {len(strings):,}, first {strings[0]}")
-    return names, entries
 
 
 def variable_name(unknown: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from casbridge.algebra.expression import Expression, Symbol, product, total
 from casbridge.formats.documents.document import (
     Document,
     Entry,
@@ -25,6 +26,10 @@ class Value(NamedTuple):
     terms: list[Entry]
     is_assigned: bool = False
     string: str | None = None
+
+    def expression(self) -> Expression:
+        terms = ([Symbol(x.master), x.parse()] if x.master else [x.parse()] for x in self.terms)
+        return total([product(factors) for factors in terms])
 
 
 def path_name(path: Path) -> str:
