@@ -4,6 +4,7 @@
 """
 
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,12 +36,13 @@ def detail(message: str) -> None:
 
 
 def notify_once(message: str) -> None:
+    """Messages that differ only in their place in a file count as one."""
     collected = _collected.get()
     if collected is not None:
         if message not in collected:
             collected.append(message)
-    elif message not in _said:
-        _said.add(message)
+    elif (key := re.sub(r":[0-9]+:[0-9]+: ", ": ", message, count=1)) not in _said:
+        _said.add(key)
         notify(message)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from flint import fmpq
 
+from casbridge.algebra.expression import Expression, Sum
 from casbridge.algebra.factored import Factored
 from casbridge.algebra.factored_sum import FactoredSum
 from casbridge.api.formula import Formula
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from casbridge.algebra.evaluation import Point
-    from casbridge.algebra.expression import Expression
     from casbridge.algebra.factor import Factor
     from casbridge.algebra.fraction_sum import FractionSum
     from casbridge.api.types import Variable
@@ -106,12 +106,8 @@ class Decomposition(Formula):
         body = join_terms(self._result.term_texts(Syntax.PLAIN, names or None))
         return (definitions_text(names) if definitions else "") + body
 
-    def latex(self) -> str:
-        """LaTeX source, without dollar signs."""
-        from casbridge.formats.parsing.sympy_objects import latex
-
-        terms = [latex(self._to_sympy(term.expression())) for term in self._terms()]
-        return " + ".join(terms).replace("+ -", "-") or "0"
+    def _displayed(self) -> Expression:
+        return Sum([term.expression() for term in self._terms()])
 
     def derivative(self, variable: Variable) -> Decomposition:
         """The derivative by a variable, which no function call in the value may depend on."""

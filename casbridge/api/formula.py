@@ -77,9 +77,17 @@ class Formula:
 
     def latex(self) -> str:
         """LaTeX source, without dollar signs."""
-        from casbridge.formats.parsing.sympy_objects import latex
+        from casbridge.formats.printing.latex_text import latex_text
 
-        return latex(self.to_sympy())
+        names = None
+        if self._originals:
+            from casbridge.formats.parsing.sympy_objects import latex_names
+
+            names = latex_names(self._originals)
+        return latex_text(self._displayed(), names)
+
+    def _displayed(self) -> Expression:
+        return self._expression()
 
     def together(self) -> SingleFraction:
         """The value as one fraction in lowest terms, with a factored denominator."""

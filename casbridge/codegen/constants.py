@@ -13,12 +13,12 @@ from casbridge.algebra.expression import (
     SymbolicPower,
     integer_power,
 )
+from casbridge.algebra.known_functions import constant_named, radicand_text
 
 _BITS = 160
 _HIGHEST_ROOT = 64
 _PI = fmpq(314159265358979323846264338327950288419716939937511, 10**50)
-_PI_NAMES = ("Pi", "pi_")
-_SQUARE_ROOT = re.compile(r"(?:Sqrt|sqrt_?)[(\[](-?[0-9]+(?:/[1-9][0-9]*)?)[)\]]")
+_RATIONAL = re.compile(r"-?[0-9]+(?:/[1-9][0-9]*)?")
 
 
 class Constant(NamedTuple):
@@ -53,10 +53,10 @@ IMAGINARY_UNIT = Constant(fmpq(-1), fmpq(1, 2))
 def as_constant(leaf: Symbol | SymbolicPower) -> Constant | None:
     """None for an unknown that the caller of the evaluator must supply."""
     match leaf:
-        case Symbol(name) if name in _PI_NAMES:
+        case Symbol(name) if (constant := constant_named(name)) and constant.name == "Pi":
             return Constant(None, fmpq(1))
-        case Symbol(name) if root := _SQUARE_ROOT.fullmatch(name):
-            return Constant(fmpq(root[1]), fmpq(1, 2))
+        case Symbol(name) if root := _RATIONAL.fullmatch(radicand_text(name) or ""):
+            return Constant(fmpq(root[0]), fmpq(1, 2))
         case SymbolicPower(Number(base), Number(exponent)):
             if exponent.q <= _HIGHEST_ROOT and (base >= 0 or exponent.q == 2):
                 return Constant(base, exponent)

@@ -168,12 +168,9 @@ def _style(document: Document, conversion: str | None, outline: Outline) -> styl
 def _spelled(document: Document, conversion: str | None) -> Callable[[str], str]:
     if not conversion:
         return str
-    from casbridge.formats.printing import spelling
+    from casbridge.formats.printing.program_spellings import SPELLINGS
 
-    target: spelling.Spelling = getattr(spelling, f"{conversion.capitalize()}Spelling")(
-        document.source_syntax()
-    )
-    return target.text
+    return SPELLINGS[Syntax(conversion)](document.source_syntax()).text
 
 
 def _conversion(document: Document, to: str | None) -> str | None:

@@ -44,7 +44,7 @@ def test_nested_lists_keep_their_shape():
 
 
 def test_latex():
-    assert apart("1/(x*(x+1))")._repr_latex_() == r"$\displaystyle \frac{1}{x} - \frac{1}{x + 1}$"
+    assert apart("1/(x*(x+1))")._repr_latex_() == r"$\displaystyle \frac{1}{x} - \frac{1}{x+1}$"
 
 
 def test_exact_evaluation():

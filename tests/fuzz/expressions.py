@@ -37,7 +37,7 @@ def check(data):
     try:
         with mock.patch.object(RunFinder, "take", lambda *_: None):
             assert same(tree, parse(text, syntax))
-        with mock.patch("casbridge.formats.parsing.parser._TERMS_BEFORE_COLLECTING", 1):
+        with mock.patch("casbridge.formats.parsing.arithmetic._TERMS_BEFORE_COLLECTING", 1):
             assert same(tree, parse(text, syntax))
         assert same(tree, parse(expression_text(tree)))
     except InputError as error:

@@ -1,7 +1,5 @@
 """Eq. 16: the integer part of a fractional or symbolic exponent joins the rational function."""
 
-import re
-
 from casbridge.algebra.expression import (
     Expression,
     Leaf,
@@ -14,20 +12,18 @@ from casbridge.algebra.expression import (
     product,
     total,
 )
+from casbridge.algebra.known_functions import radicand_text
 from casbridge.algebra.together import together
 from casbridge.errors import InputError
 from casbridge.formats.parsing.calls import mentions
-from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.source import detect_syntax
-
-_SQUARE_ROOT = re.compile(r"(?:Sqrt|sqrt_?)[(\[](.*)[)\]]", re.S)
+from casbridge.formats.parsing.parser import parse_name
 
 _Powers = list[tuple[Expression, int]]
 
 
 def is_power_of(name: str, variable: str) -> bool:
     """Whether an unknown is a root or a symbolic power that depends on the variable."""
-    is_power = name.startswith("(") or _SQUARE_ROOT.fullmatch(name) is not None
+    is_power = name.startswith("(") or radicand_text(name) is not None
     return is_power and mentions(name, variable)
 
 
@@ -72,9 +68,9 @@ def _split(node: Expression, exponent: int, variable: str) -> list[Expression]:
 
 
 def _radicand(name: str) -> Expression | None:
-    call = _SQUARE_ROOT.fullmatch(name)
+    text = radicand_text(name)
     try:
-        return parse(call[1], detect_syntax(name)) if call else None
+        return parse_name(text) if text else None
     except InputError:
         return None
 

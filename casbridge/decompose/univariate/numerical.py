@@ -3,8 +3,7 @@
 Everywhere else `Sqrt[y]` is an unknown that has nothing to do with `y`.
 """
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from hashlib import blake2b
 from math import prod
 from typing import Any
@@ -23,21 +22,12 @@ from casbridge.algebra.expression import (
 from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
+from casbridge.algebra.known_functions import known_call
 from casbridge.errors import InputError
-from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.source import detect_syntax
+from casbridge.formats.parsing.parser import parse_name
 
 _BITS = 512
 _DEEPEST_CALL = 20
-_CALL = re.compile(r"([^\W\d_]+)_?[(\[](.*)[)\]]", re.S)
-_FUNCTIONS: dict[str, Callable[[acb], acb]] = {
-    "sqrt": acb.sqrt,
-    "log": acb.log,
-    "ln": acb.log,
-    "exp": acb.exp,
-    "sin": acb.sin,
-    "cos": acb.cos,
-}
 
 
 def differ(first: Expression, second: Expression) -> bool:
@@ -100,12 +90,13 @@ class _Point:
 
     def _meaning(self, name: str) -> acb | None:
         """The value of the power or the known function that a name spells."""
-        call = _CALL.fullmatch(name)
+        call = known_call(name)
         try:
-            if call and (function := _FUNCTIONS.get(call[1].lower())):
-                return function(self.value(parse(call[2], detect_syntax(name))))
+            if call and call[0].ball:
+                value: acb = getattr(self.value(parse_name(call[1])), call[0].ball)()
+                return value
             if name.startswith("("):
-                inner = parse(name, detect_syntax(name))
+                inner = parse_name(name)
                 return self.value(inner) if isinstance(inner, SymbolicPower) else None
         except InputError:
             pass

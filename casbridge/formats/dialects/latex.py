@@ -1,30 +1,18 @@
 """Any document as equations for LaTeX's amsmath."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from casbridge.algebra.expression import (
-    Expression,
-    Leaf,
-    Number,
-    Polynomial,
-    Product,
-    Sum,
-    Symbol,
-    fold,
-)
 from casbridge.formats.documents.rewrite import Rewrite
 from casbridge.formats.documents.values import path_name, values
 from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.source import Syntax
-from casbridge.formats.printing.latex_names import LatexSpelling
+from casbridge.formats.printing.latex_text import LatexWriter, bracketed
 
 _LINE = 140
 
 
 def latex_chunks(rewrite: Rewrite) -> Iterator[str]:
     syntax = rewrite.document.source_syntax()
-    writer = _Writer(syntax)
+    writer = LatexWriter(syntax)
     yield "% Needs \\usepackage{amsmath}; \\allowdisplaybreaks lets long equations break.\n"
     for factor, name in rewrite.names.items():
         inverse = writer.terms(parse(f"1/({factor.text})", syntax))
@@ -34,17 +22,11 @@ def latex_chunks(rewrite: Rewrite) -> Iterator[str]:
         for entry in value.terms:
             coefficient = writer.terms(rewrite.expression(entry))
             if entry.master:
-                coefficient = _bracketed(writer.unknown(entry.master), coefficient)
+                coefficient = bracketed(writer.unknown(entry.master), coefficient)
             terms += coefficient
         if value.string is not None:
             terms = [writer.unknown(value.string)]
         yield from _equation(writer.unknown(path_name(value.path)), terms or ["0"])
-
-
-def _bracketed(factor: str, terms: list[str]) -> list[str]:
-    """With brackets that may span lines."""
-    terms = [f"{factor} \\Bigl({terms[0]}", *terms[1:]]
-    return [*terms[:-1], f"{terms[-1]}\\Bigr)"]
 
 
 def _equation(left: str, terms: list[str]) -> Iterator[str]:
@@ -57,97 +39,3 @@ def _equation(left: str, terms: list[str]) -> Iterator[str]:
             width = len(term)
         yield f" - {term[1:]}" if term[0] == "-" else f" + {term}"
     yield "\n\\end{align*}\n"
-
-
-class _Term(NamedTuple):
-    """A signed fraction of factors. A lone sum keeps its brackets until it is placed."""
-
-    above: list[str]
-    below: list[str]
-    negative: bool = False
-
-
-_OPEN, _CLOSE = r"\left(", r"\right)"
-
-
-class _Bracketed(str):
-    """A sum in brackets."""
-
-
-class _Writer:
-    def __init__(self, syntax: Syntax) -> None:
-        self.unknown = LatexSpelling(syntax).unknown
-
-    def terms(self, expression: Expression) -> list[str]:
-        texts = []
-        for term in expression.terms if isinstance(expression, Sum) else [expression]:
-            match term:
-                case Product([Symbol(name), Sum() as coefficient]) if name[-1] in ")]":
-                    texts += _bracketed(self.unknown(name), self.terms(coefficient))
-                case Polynomial():
-                    texts += map(_text, self._monomials(term))
-                case _:
-                    texts.append(_text(self._term(term), is_alone=term is expression))
-        return texts or ["0"]
-
-    def _term(self, expression: Expression) -> _Term:
-        return fold(expression, self._leaf, _add, _multiply, _raise_to)
-
-    def _leaf(self, leaf: Leaf) -> _Term:
-        if isinstance(leaf, Number):
-            parts = ([] if n == 1 else [str(n)] for n in (abs(leaf.value.p), leaf.value.q))
-            return _Term(next(parts), next(parts), leaf.value < 0)
-        if isinstance(leaf, Symbol):
-            return _Term([self.unknown(leaf.name)], [])
-        if isinstance(leaf, Polynomial):
-            return _add(list(self._monomials(leaf)))
-        base, exponent = (_text(self._term(part), True) for part in (leaf.base, leaf.exponent))
-        return _Term([f"{_OPEN}{base}{_CLOSE}^{{{exponent}}}"], [])
-
-    def _monomials(self, polynomial: Polynomial) -> Iterator[_Term]:
-        variables = [_Term([self.unknown(name)], []) for name in polynomial.ring.names]
-        for powers, number in polynomial.value.terms():
-            factors = (_raise_to(x, int(n)) for x, n in zip(variables, powers, strict=True) if n)
-            yield _multiply([self._leaf(Number(number)), *factors])
-
-
-def _text(term: _Term, is_alone: bool = False) -> str:
-    above = _factors(term.above, bool(term.below) or (is_alone and not term.negative))
-    text = f"\\frac{{{above}}}{{{_factors(term.below, True)}}}" if term.below else above
-    return "-" * term.negative + text
-
-
-def _factors(factors: list[str], is_enclosed: bool) -> str:
-    if is_enclosed and len(factors) == 1 and isinstance(factors[0], _Bracketed):
-        return factors[0][len(_OPEN) : -len(_CLOSE)]
-    dotted = (
-        f"\\cdot {text}" if at and text[0].isdigit() else text for at, text in enumerate(factors)
-    )
-    return " ".join(dotted) or "1"
-
-
-def _add(terms: list[_Term]) -> _Term:
-    if len(terms) == 1:
-        return terms[0]
-    text = "".join(text if text[0] == "-" else f"+{text}" for text in map(_text, terms))
-    return _Term([_Bracketed(f"{_OPEN}{text.removeprefix('+') or 0}{_CLOSE}")], [])
-
-
-def _multiply(factors: list[_Term]) -> _Term:
-    return _Term(
-        [text for factor in factors for text in factor.above],
-        [text for factor in factors for text in factor.below],
-        sum(factor.negative for factor in factors) % 2 == 1,
-    )
-
-
-def _raise_to(base: _Term, exponent: int) -> _Term:
-    def raised(factors: list[str]) -> list[str]:
-        if abs(exponent) == 1:
-            return factors
-        bases = (f"{{{text}}}" if "^" in text else text for text in factors)
-        return [f"{text}^{{{abs(exponent)}}}" for text in bases]
-
-    above, below = raised(base.above), raised(base.below)
-    negative = base.negative and exponent % 2 == 1
-    return _Term(below, above, negative) if exponent < 0 else _Term(above, below, negative)

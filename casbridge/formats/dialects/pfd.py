@@ -18,7 +18,7 @@ from casbridge.formats.documents.document import Entry, Label
 from casbridge.formats.documents.files import read_text
 from casbridge.formats.documents.nesting import nested_chunks
 from casbridge.formats.documents.rewrite import Rewrite
-from casbridge.formats.printing.spelling import SingularSpelling
+from casbridge.formats.printing.program_spellings import SingularSpelling
 
 _INDEXED_FILE = re.compile(r"_pfd_indexed(\.\w+)?(\.gz)?$")
 _INDEXED_TERM = re.compile(r"\)/\(q+[0-9]")

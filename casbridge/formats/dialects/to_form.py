@@ -12,7 +12,7 @@ from casbridge.formats.documents.rewrite import Rewrite
 from casbridge.formats.documents.values import Value, from_last_label, path_name, values
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.fraction_text import Abbreviations, inverse_text
-from casbridge.formats.printing.spelling import FormSpelling
+from casbridge.formats.printing.program_spellings import FormSpelling
 
 
 def form_definitions(

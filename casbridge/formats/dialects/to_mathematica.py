@@ -8,7 +8,7 @@ from casbridge.formats.documents.master_sums import compact_term
 from casbridge.formats.documents.nesting import nested_chunks, with_rules_in_list
 from casbridge.formats.documents.rewrite import Rewrite, without_leading_sign
 from casbridge.formats.printing.fraction_text import inverse_text
-from casbridge.formats.printing.spelling import MathematicaSpelling
+from casbridge.formats.printing.program_spellings import MathematicaSpelling
 
 
 def mathematica_chunks(rewrite: Rewrite) -> Iterator[str]:

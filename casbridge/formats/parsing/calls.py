@@ -1,15 +1,19 @@
 """Function calls, which are unknowns under a normalised form of their text."""
 
 import re
+from contextlib import suppress
+
+from casbridge import limits
 
 _BRACKET = re.compile(r'[()\[\]{}]|"(?:[^"\\]|\\.)*"', re.S)
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _SPACE_OR_STRING = re.compile(
     r'("(?:[^"\\]|\\.)*")|((?<=[\w)\]])\s+(?=[\w(\\])|(?<![\w.])\d+(?=\()|\*\*)|\s+', re.S
 )
-_WELL_KNOWN = re.compile(
-    r"(?i:log|ln|exp|sqrt|a?(?:sin|cos|tan)h?|abs|gamma|zeta|li\d*|polylog|dilog|hpl|gpl)"
-)
+_BRACKET_IN_MAPLE = re.compile(rf"{_BRACKET.pattern}|`[^`]*`", re.S)
+_COMMA_OR_BRACKET = re.compile(f",|{_BRACKET.pattern}", re.S)
+_LONGEST_FIRST_ARGUMENT = 1000
+_FLAT_BRACKETS = re.compile(r'\([^()\[\]{}"`]*+\)|\[[^()\[\]{}"`]*+\]')
 
 
 class UnbalancedError(Exception):
@@ -18,14 +22,23 @@ class UnbalancedError(Exception):
         self.position = position
 
 
-def closing_bracket(text: str, opening: int) -> int:
+def closing_bracket(text: str, opening: int, has_quoted_names: bool = False) -> int:
     """The position just past the bracket that closes the one at `opening`."""
-    expected: list[str] = []
-    for match in _BRACKET.finditer(text, opening):
+    if flat := _FLAT_BRACKETS.match(text, opening):
+        return flat.end()
+    return end_of_arguments(text, opening, opening + 1, has_quoted_names)
+
+
+def end_of_arguments(text: str, opening: int, start: int, has_quoted_names: bool = False) -> int:
+    """As `closing_bracket`, if the brackets between `opening` and `start` are balanced."""
+    expected, deepest = [_CLOSING[text[opening]]], limits.DEPTH.value
+    for match in (_BRACKET_IN_MAPLE if has_quoted_names else _BRACKET).finditer(text, start):
         token = match[0]
         if token in _CLOSING:
             expected.append(_CLOSING[token])
-        elif not token.startswith('"'):
+            if len(expected) > deepest:
+                raise UnbalancedError(match.start(), limits.DEPTH.refusal("the depth of brackets"))
+        elif len(token) == 1:
             if token != (wanted := expected.pop()):
                 raise UnbalancedError(match.start(), f"expected '{wanted}' but found '{token}'")
             if not expected:
@@ -33,8 +46,16 @@ def closing_bracket(text: str, opening: int) -> int:
     raise UnbalancedError(opening, f"this '{text[opening]}' is never closed")
 
 
+def unenclosed(text: str) -> str:
+    """Without round brackets that enclose all of it."""
+    if text.startswith("(") and text.endswith(")"):
+        with suppress(UnbalancedError):
+            return text[1:-1] if closing_bracket(text, 0) == len(text) else text
+    return text
+
+
 def normalised_arguments(text: str) -> str:
-    """Drop spaces outside strings, so that one call has one name however it was wrapped."""
+    """The name of what sympy prints: no spaces outside strings, and `^` for `**`."""
 
     def replacement(match: re.Match[str]) -> str:
         if match[2] is None:
@@ -48,7 +69,7 @@ def split_arguments(text: str) -> list[str]:
     """Split the text between a call's brackets at its top-level commas."""
     arguments = []
     start = depth = 0
-    for match in re.finditer(f",|{_BRACKET.pattern}", text, re.S):
+    for match in _COMMA_OR_BRACKET.finditer(text):
         if match[0] == "," and not depth:
             arguments.append(text[start : match.start()])
             start = match.end()
@@ -56,8 +77,14 @@ def split_arguments(text: str) -> list[str]:
     return [*arguments, text[start:]] if text.strip() else []
 
 
-def is_well_known_function(head: str) -> bool:
-    return _WELL_KNOWN.fullmatch(head) is not None
+def has_several_arguments(text: str, opening: int) -> bool:
+    """Whether a comma stands directly in the brackets. Only their first part is searched."""
+    depth = 0
+    for match in _COMMA_OR_BRACKET.finditer(text, opening, opening + _LONGEST_FIRST_ARGUMENT):
+        depth += (match[0] in _CLOSING) - (match[0] in _CLOSING.values())
+        if not depth or (depth == 1 and match[0] == ","):
+            return bool(depth)
+    return False
 
 
 def mentions(unknown: str, variable: str) -> bool:

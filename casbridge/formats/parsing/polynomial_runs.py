@@ -4,7 +4,7 @@ The grammar and the size of a run are checked here. The loop over its terms is l
 """
 
 import re
-from collections.abc import Set
+from collections.abc import Collection
 from functools import lru_cache
 
 from flint import fmpq_mpoly
@@ -12,20 +12,27 @@ from flint import fmpq_mpoly
 from casbridge import limits
 from casbridge.algebra.expression import Polynomial
 from casbridge.algebra.ring import sorted_ring
+from casbridge.formats.parsing.source import Syntax
 
-_FLAT_RUN = re.compile(r"[A-Za-z0-9_+\-*/^ \t\r\n]*")
+_ESCAPED_LETTER = r"\\\[[A-Za-z]+\]"
+_FLAT_RUN = re.compile(rf"(?:[A-Za-z0-9_+\-*/^ \t\r\n]++|{_ESCAPED_LETTER})*+")
 # It ends at a call, and at a division by anything but a number.
-_NESTED_RUN = re.compile(r"(?:[A-Za-z0-9_+\-*^) \t\r\n]++|(?<!\w)\(|/(?=\s*[0-9]))*+")
+_NESTED_RUN = re.compile(
+    rf"(?:[A-Za-z0-9_+\-*^) \t\r\n]++|(?<!\w)\(|/(?=\s*[0-9])|{_ESCAPED_LETTER})*+"
+)
 # An innermost bracket goes as one mark, which keeps most signs out of the Python loop.
 _STRUCTURE = re.compile(r"(?:\((?P<inner>[^()]*+))?\)(?:\s*\^\s*(?P<exponent>[0-9]+))?|[-+(]")
-# What may stand between two of the marks + - * ( )
-_PIECE = re.compile(
-    r"\s*+(?:(?:(?P<name>[A-Za-z_][A-Za-z0-9_]*+)\s*+)?(?:\^\s*(?P<exponent>[0-9]{1,10})\s*)?"
-    r"|[0-9]++\s*+)(?:/\s*0*+[0-9]++\s*+)?"
-)
-_MARKS_AS_STARS = str.maketrans("+-()", "****")
+_NAME = re.compile(rf"(?:[A-Za-z_][A-Za-z0-9_]*+|{_ESCAPED_LETTER}[0-9]*+)++")
+_INNER_NAME = re.compile(rf"(?<=[-+*(]){_NAME.pattern}(?=[-+*/^)])")
+_SPACE_BETWEEN_OPERANDS = re.compile(r" (?<=[\w)\]] )(?=[\w(\\])")
+# FLINT gets no power that could be huge, and divides only by plain numbers.
+_HIGHEST_EXPONENT = 999
+_ODD_POWER = re.compile(r"\^(?![0-9]{1,3}+(?![0-9^]))")
+_ODD_QUOTIENT = re.compile(r"/(?!0*+[0-9]++(?!\^))")
+_LONGEST_SEARCHED = 10_000
+_SAMPLES = 20
 _LONGEST_REMEMBERED = 200
-# Each piece costs time for each variable, so many variables are the general parser's job.
+# Each term costs time for each variable, so many variables are the general parser's job.
 _MOST_VARIABLES = 256
 _DEEPEST = 100
 _MOST_TERMS_PER_CHARACTER = 20
@@ -35,9 +42,10 @@ _MOST_LOOKS_PER_CHARACTER = 6
 class RunFinder:
     """Takes only sums and monomials, so a factored denominator is never expanded."""
 
-    def __init__(self, text: str, excluded_names: Set[str]) -> None:
+    def __init__(self, text: str, excluded_names: Collection[str], syntax: Syntax) -> None:
         self._text = text
         self._excluded_names = excluded_names
+        self._spaces_multiply = syntax is Syntax.MATHEMATICA
         self._flat_end = 0
         self._nested_end = 0
         self._refused_end = 0
@@ -62,15 +70,15 @@ class RunFinder:
             sign = _last_of("+-", text, start, end)
             end = sign if text[start:sign].strip() else _last_of("*/", text, start, end)
         terms = text[start:end].strip()
-        if terms.find("+", 1) < 0 and terms.find("-", 1) < 0 and terms.count("*") < 2:
-            return None
-        return self._run(terms, end)
+        return self._run(terms, end) if _has_several_parts(terms) else None
 
     def _run(self, terms: str, end: int) -> tuple[Polynomial, int] | None:
-        polynomial = _read(terms)
-        if polynomial is None or not self._excluded_names.isdisjoint(polynomial.ring.names):
-            return None
-        return polynomial, end
+        if len(terms) > _LONGEST_REMEMBERED:
+            polynomial = _read(terms, self._spaces_multiply, self._excluded_names)
+        else:
+            polynomial = _remembered(terms, self._spaces_multiply)
+        polynomial = _unless_excluded(polynomial, self._excluded_names)
+        return polynomial and (polynomial, end)
 
     def _end_of_nested_terms(self, start: int) -> int:
         """Where a sum with brackets ends, or `start` if it is no sum or may expand too far."""
@@ -136,30 +144,65 @@ def _ends_operand(text: str, start: int, end: int) -> bool:
     return end > start and text[end - 1] not in "+-*/^"
 
 
-def _read(text: str) -> Polynomial | None:
+def short_polynomial(text: str, excluded_names: Collection[str]) -> Polynomial | None:
+    """A text without brackets, if it is a sum or a long monomial in any dialect."""
+    polynomial = _remembered(text, False) if _has_several_parts(text.strip()) else None
+    return _unless_excluded(polynomial, excluded_names)
+
+
+def _has_several_parts(text: str) -> bool:
+    return text.find("+", 1) > 0 or text.find("-", 1) > 0 or text.count("*") > 1
+
+
+def _unless_excluded(polynomial: Polynomial | None, names: Collection[str]) -> Polynomial | None:
+    if polynomial and names and any(name in names for name in polynomial.ring.names):
+        return None
+    return polynomial
+
+
+def _read(text: str, spaces_multiply: bool, excluded: Collection[str] = ()) -> Polynomial | None:
     """The polynomial, or None if the text needs the general parser."""
-    if len(text) > _LONGEST_REMEMBERED:
-        return _read_checked(text)
-    return _read_short(" ".join(text.split()))
-
-
-def _read_checked(text: str) -> Polynomial | None:
-    highest_exponent = limits.EXPONENT.value
-    names = set()
-    for piece in set(text.translate(_MARKS_AS_STARS).split("*")):
-        match = _PIECE.fullmatch(piece)
-        if not match or int(match["exponent"] or 1) > highest_exponent:
+    if "--" in text or "++" in text:
+        return None
+    if " " in text or "\n" in text or "\t" in text or "\r" in text:
+        text = " ".join(text.split()).replace(" + ", "+").replace(" - ", "-")
+        text, products = _SPACE_BETWEEN_OPERANDS.subn("*", text)
+        if products and not spaces_multiply:
             return None
-        names.add(match["name"])
-    names.discard(None)
-    compact = "".join(text.split())
-    if not 0 < len(names) <= _MOST_VARIABLES or "**" in compact:
+        text = text.replace(" ", "")
+    if _ODD_POWER.search(text) or _ODD_QUOTIENT.search(text) or "**" in text:
+        return None
+    highest = limits.EXPONENT.value
+    if highest < _HIGHEST_EXPONENT and any(int(n) > highest for n in re.findall(r"\^(\d+)", text)):
+        return None
+    if len(text) > _LONGEST_SEARCHED:
+        # Samples nearly always show all the names. If not, FLINT fails and all is searched.
+        starts = range(0, len(text), len(text) // _SAMPLES)
+        names = {name for at in starts for name in _INNER_NAME.findall(text, at, at + 200)}
+        if polynomial := _converted(text, names, excluded):
+            return polynomial
+    return _converted(text, set(_NAME.findall(text)), excluded)
+
+
+def _converted(text: str, names: set[str], excluded: Collection[str]) -> Polynomial | None:
+    if not 0 < len(names) <= _MOST_VARIABLES or (excluded and any(n in excluded for n in names)):
         return None
     ring = sorted_ring(names)
+    if "\\" in text:
+        from casbridge.formats.parsing.grammars.mathematica_operators import is_operator
+
+        if any(map(is_operator, names)):
+            return None
+        for name, own in sorted(zip(ring.names, ring.context.names(), strict=True), key=_length):
+            text = text.replace(name, own) if name != own else text
     try:
-        return Polynomial(ring, fmpq_mpoly(compact, ring.context))
+        return Polynomial(ring, fmpq_mpoly(text, ring.context))
     except (ValueError, RuntimeError):
         return None  # A call, an implicit product or a mistake.
 
 
-_read_short = lru_cache(maxsize=8192)(_read_checked)
+def _length(names: tuple[str, str]) -> int:
+    return -len(names[0])
+
+
+_remembered = lru_cache(maxsize=16384)(_read)

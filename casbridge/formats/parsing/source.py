@@ -1,11 +1,12 @@
 """Input text, its syntax, and places in it."""
 
 import re
+from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
 from casbridge.errors import InputError
-from casbridge.formats.parsing.calls import normalised_arguments
+from casbridge.formats.parsing.evidence import Evidence
 
 
 class Syntax(Enum):
@@ -46,22 +47,18 @@ class Place(NamedTuple):
         return Place(self.file, self.line + lines, end - text.rfind("\n", start, end))
 
 
-_FORM_MARK = re.compile(r"\b(?:(?:den|num|rat)(?:\s*\n\s*)?\(|i_\b(?!\s*[],?]))")
 _CONTINUATION = re.compile(r"\\[ \t]*\n[ \t]*")
 _INTEGRAL = re.compile(r'\w+[(\[](?:"\w*", ?)?(?:\{?-?\d+\}?(?:, ?|[)\]]$))+')
 _COMMENT_OR_STRING = re.compile(r'\(\*|\*\)|"(?:[^"\\]|\\.)*"', re.S)
+_APPROXIMATE = r"[-+]?\s*(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`+-?[0-9.]*)?(?:(?:\*\^|[eE])[-+]?[0-9]+)?"
 _COMMENT_MARK = re.compile(r"\(\*|\*\)")
 
 
 def detect_syntax(text: str) -> Syntax:
-    suspect = "den" in text or "num" in text or "rat" in text or "i_" in text
-    if suspect and _FORM_MARK.search(blank_comments(text, None)):
-        return Syntax.FORM
-    if "(*" in text or "->" in text or "*^" in text:
-        return Syntax.MATHEMATICA
-    if "[" in text and re.search(r"[\w\\]\[", text):
-        return Syntax.MATHEMATICA
-    return Syntax.PLAIN
+    """The dialect of a text that was typed, and so has no file name."""
+    evidence = Evidence()
+    evidence.add(text, blank_comments(text, None))
+    return Syntax(evidence.dialect(None))
 
 
 def blank_comments(text: str, place: Place | None) -> str:
@@ -72,7 +69,23 @@ def blank_comments(text: str, place: Place | None) -> str:
     if "(*" not in text:
         return text
     pieces: list[str] = []
-    copied = position = 0
+    copied = 0
+    for start, end, open_depth in _comments(text):
+        if open_depth and place:
+            raise InputError(f"{place.advanced(text, 0, start)}: this comment is never closed")
+        pieces += text[copied:start], " " * (end - start)
+        copied = end
+    return "".join(pieces) + text[copied:]
+
+
+def open_comment_depth(text: str) -> int:
+    """How many comments are open at the end of the text."""
+    return max((open_depth for _, _, open_depth in _comments(text)), default=0)
+
+
+def _comments(text: str) -> Iterator[tuple[int, int, int]]:
+    """Each comment's start and end, and its depth there, which is 0 if it is closed."""
+    position = 0
     while opening := _COMMENT_OR_STRING.search(text, position):
         position = opening.end()
         if opening[0] != "(*":
@@ -81,12 +94,8 @@ def blank_comments(text: str, place: Place | None) -> str:
         while depth and (mark := _COMMENT_MARK.search(text, position)):
             depth += 1 if mark[0] == "(*" else -1
             position = mark.end()
-        if depth and place:
-            where = place.advanced(text, 0, opening.start())
-            raise InputError(f"{where}: this comment is never closed")
-        pieces += text[copied : opening.start()], " " * (position - opening.start())
-        copied = position
-    return "".join(pieces) + text[copied:]
+        position = len(text) if depth else position
+        yield opening.start(), position, depth
 
 
 def unwrapped(text: str) -> str:
@@ -94,8 +103,15 @@ def unwrapped(text: str) -> str:
     return _CONTINUATION.sub("", text) if "\\" in text else text
 
 
-def compact(text: str) -> str:
+def compact(text: str, syntax: Syntax = Syntax.PLAIN) -> str:
     """One spelling for a left side or a call, however it was spaced and wrapped."""
     if _INTEGRAL.fullmatch(text):
         return text.replace(" ", "")
-    return normalised_arguments(unwrapped(blank_comments(text, None)).strip())
+    from casbridge.formats.parsing.normal_text import normalised_source
+
+    return normalised_source(unwrapped(blank_comments(text, None)), syntax)
+
+
+def is_approximate_number(text: str) -> bool:
+    """Whether the text is one number with a decimal point or a precision mark, and maybe a sign."""
+    return ("." in text or "`" in text) and re.fullmatch(_APPROXIMATE, text) is not None

@@ -4,12 +4,12 @@ import re
 from typing import NamedTuple
 
 from casbridge.errors import InputError
-from casbridge.formats.parsing.source import Syntax, detect_syntax
-from casbridge.formats.parsing.text_source import TextSource
+from casbridge.formats.parsing.evidence import Evidence
+from casbridge.formats.parsing.source import Syntax, blank_comments, open_comment_depth
+from casbridge.formats.parsing.text_source import FileSource, TextSource
 
 _HEAD = 1 << 16
 _DEN = re.compile(r"\bden\s*\(")
-_MAPLE_EXTENSION = re.compile(r"\.(?:mpl|maple)(?:\.gz)?$")
 
 
 class Survey(NamedTuple):
@@ -27,23 +27,24 @@ def surveyed(
     source: TextSource, chosen: Syntax | str | None = None, polyratfun: str | None = None
 ) -> Survey:
     head, tail, size, has_den = "", "", 0, False
-    seen = set()
+    evidence = Evidence()
+    open_comments = 0
     for block in source.blocks():
         head += block[: _HEAD - len(head)]
         size += len(block)
-        if not has_den:
-            text = tail + block
-            seen.add(syntax := detect_syntax(text))
-            has_den = syntax is Syntax.FORM and "den" in text and bool(_DEN.search(text))
-            # Enough to see a mark across two blocks, without starting inside a name.
-            tail = re.sub(r"^\w+", "_", text[-64:]) if len(text) > 64 else text
-    syntax = next((s for s in (Syntax.FORM, Syntax.MATHEMATICA) if s in seen), Syntax.PLAIN)
+        text = "(*" * open_comments + tail + block
+        bare = blank_comments(text, None)
+        evidence.add(text, bare)
+        has_den = has_den or ("den" in text and bool(_DEN.search(text)))
+        open_comments = 0 if bare is text else open_comment_depth(text)
+        # Enough to see a sign across two blocks, without starting inside a name.
+        tail = re.sub(r"^\w+", "z", bare[-64:]) + " *" * (open_comments > 0 and text[-1] == "*")
     if chosen:
         syntax = syntax_named(chosen)
-    elif polyratfun:
-        syntax = Syntax.FORM
-    elif _MAPLE_EXTENSION.search(source.name):
-        syntax = Syntax.MAPLE
+    else:
+        syntax = Syntax(evidence.dialect(source.name if isinstance(source, FileSource) else None))
+        if polyratfun and syntax is Syntax.PLAIN:
+            syntax = Syntax.FORM
     return Survey(head, size, syntax, bool(chosen), has_den, polyratfun or "")
 
 

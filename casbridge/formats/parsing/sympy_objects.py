@@ -10,23 +10,16 @@ from flint import fmpq
 
 from casbridge.algebra import expression as tree
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES, ORDINARY_I
+from casbridge.algebra.known_functions import constant_named, known_call
 from casbridge.errors import DivisionByZeroError, InputError
 from casbridge.formats.parsing import calls
-from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.source import detect_syntax
+from casbridge.formats.parsing.parser import parse_name
 
 Originals = dict[str, Any]
 """The sympy objects behind the names of unknowns, so that they come back as they were given."""
 
+_NO_SYMPY_FORM = re.compile(r'["{]')
 _CALL = re.compile(r"([^\W\d]\w*)[(\[](.*)[)\]]", re.S)
-_FUNCTIONS = {
-    ("log", 1): sympy.log,
-    ("exp", 1): sympy.exp,
-    ("sqrt", 1): sympy.sqrt,
-    ("sin", 1): sympy.sin,
-    ("cos", 1): sympy.cos,
-    ("polylog", 2): sympy.polylog,
-}
 
 
 def from_sympy(
@@ -88,8 +81,13 @@ def to_sympy(expression: tree.Expression, originals: Originals) -> Any:
     )
 
 
-def latex(value: Any) -> str:
-    return str(sympy.latex(value))
+def latex_names(originals: Originals) -> dict[str, str]:
+    """sympy's objects know how they are to be printed, as `Symbol(r"\\alpha_s")` does."""
+    return {
+        name: text if len(text := sympy.latex(value)) == 1 else f"{{{text}}}"
+        for name, value in originals.items()
+        if name not in IMAGINARY_UNIT_NAMES
+    }
 
 
 def _rational(value: fmpq) -> Any:
@@ -102,18 +100,17 @@ def _unknown(name: str, originals: Originals) -> Any:
         return sympy.I
     if name == ORDINARY_I:
         return sympy.Symbol("I")
-    call = _CALL.fullmatch(name)
+    if constant := constant_named("Pi" if name == "pi" else name):
+        return getattr(sympy, constant.sympy)
+    call, known = _CALL.fullmatch(name), known_call(name)
     try:
-        if name.startswith("("):
-            return _read(name, originals)
-        if call:
-            arguments = [_read(text, originals) for text in calls.split_arguments(call[2])]
-            function = _FUNCTIONS.get((call[1].lower(), len(arguments)))
-            return (function or sympy.Function(call[1]))(*arguments)
+        if name.startswith("(") and not isinstance(inner := parse_name(name), tree.Symbol):
+            return to_sympy(inner, originals)
+        if call and not _NO_SYMPY_FORM.search(name):
+            texts = calls.split_arguments(call[2])
+            arguments = [to_sympy(parse_name(text), originals) for text in texts]
+            function = getattr(sympy, known[0].sympy) if known else sympy.Function(call[1])
+            return function(*arguments)
     except InputError:
-        pass  # Arguments such as strings and lists have no sympy form.
+        pass  # Like strings and lists, `f[1][2]` has no sympy form.
     return sympy.Symbol(name)
-
-
-def _read(text: str, originals: Originals) -> Any:
-    return to_sympy(parse(text, detect_syntax(text)), originals)

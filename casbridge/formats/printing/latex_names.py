@@ -3,9 +3,10 @@
 import re
 
 from casbridge.algebra.imaginary import ORDINARY_I
+from casbridge.algebra.known_functions import Known
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.greek import GREEK_NAMES, with_named_letters
-from casbridge.formats.printing.spelling import MATHEMATICA_HEADS, Spelling
+from casbridge.formats.printing.spelling import Spelling
 
 _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 _LETTERS = {
@@ -13,8 +14,8 @@ _LETTERS = {
     for name in GREEK_NAMES.values()
     if not name.startswith(("Capital", "Omicron"))
 } | {f"Capital{name}": f"\\{name}" for name in _CAPITALS.split()}
-_WORDS = {macro[1:]: macro for macro in _LETTERS.values()} | {"Pi": r"\pi", "pi_": r"\pi"}
-_OPERATORS = ("Log", "Exp", "Sin", "Cos", "Tan", "Sinh", "Cosh", "Tanh")
+_WORDS = {macro[1:]: macro for macro in _LETTERS.values()}
+_SIGNS = {"->": r"\to ", "**": r"\ast\ast ", ".": r"\cdot "}
 _EXPONENT = re.compile(r"\^(-?[0-9]+|\([^()]*\))")
 
 
@@ -30,8 +31,6 @@ class LatexSpelling(Spelling):
     def name(self, name: str) -> str:
         if name == ("i_" if self.syntax is Syntax.FORM else "I"):
             return r"\mathrm{i}"
-        if "." in name and name[0] != "[":
-            return "(" + r" \cdot ".join(map(self.name, name.split("."))) + ")"
         parts = re.fullmatch(r"(.*?[^\d_])(?:_?([0-9]+)|_(\w+))?", name)
         stem, index = (parts[1], parts[2] or parts[3]) if parts else (name, None)
         stem = with_named_letters(stem)
@@ -41,13 +40,30 @@ class LatexSpelling(Spelling):
         text = f"{letter or stem}_{{{_escaped(index)}}}" if index else letter or stem
         return text if len(text) == 1 else f"{{{text}}}"
 
-    def call(self, head: str, arguments: list[str]) -> str:
-        known = MATHEMATICA_HEADS.get(head, head)
-        if known == "Sqrt" and len(arguments) == 1:
-            return f"\\sqrt{{{arguments[0]}}}"
-        name = head if head == "I" else self.name(head)
-        name = f"\\{known.lower()}" if known in _OPERATORS else name
+    def call(self, head: str, arguments: list[str], is_round: bool) -> str:
+        if head == "Subscript" and re.match(r"(?:[^,{(]|\{[^,]*\})+,", arguments[0]):
+            name = "{{{}}}_{{{}}}".format(*arguments[0].split(",", 1))
+            name, arguments = f"{{{name}}}", arguments[1:]
+        else:
+            name = head if head == "I" else self.name(head)
         return name + "".join(f"({text})" for text in arguments)
+
+    def constant(self, constant: Known, name: str) -> str:
+        return f"{{{constant.latex}}}"
+
+    def function(self, function: Known, head: str, arguments: str) -> str:
+        if function.name == "Sqrt":
+            return f"{function.latex}{{{arguments}}}"
+        if function.name == "PolyLog" and (order := re.match(r"([0-9]+),", arguments)):
+            return f"{function.latex}_{{{order[1]}}}({arguments[order.end() :]})"
+        return f"{function.latex}({arguments})"
+
+    def dot_product(self, vectors: list[str]) -> str:
+        return "(" + r" \cdot ".join(vectors) + ")"
+
+    def approximate(self, number: str) -> str:
+        digits, _, scale = re.sub(r"`+[0-9.]*", "", re.sub(r"\*\^|E", "e", number)).partition("e")
+        return f"{digits}\\times 10^({scale})" if scale else digits
 
     def listed(self, items: str) -> str:
         return f"\\{{{items}\\}}"
@@ -56,7 +72,7 @@ class LatexSpelling(Spelling):
         return f"\\mathrm{{{_escaped(string[1:-1])}}}"
 
     def sign(self, sign: str) -> str:
-        return r"\to " if sign == "->" else _escaped(sign)
+        return _SIGNS.get(sign) or _escaped(sign)
 
 
 def _arithmetic(text: str) -> str:

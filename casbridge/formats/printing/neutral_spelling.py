@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 
+from casbridge.algebra.known_functions import Known, constant_named, function_named
 from casbridge.algebra.together import together
 from casbridge.errors import InputError
 from casbridge.formats.parsing import calls
@@ -10,9 +11,12 @@ from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.fraction_text import fraction_text
 from casbridge.formats.printing.greek import with_named_letters
-from casbridge.formats.printing.spelling import MATHEMATICA_HEADS, Spelling
+from casbridge.formats.printing.spelling import Spelling
+from casbridge.notices import collecting_notices
 
 _ARITHMETIC = re.compile(r"[\w)][-+*/^]|(?:^|,)\(")
+# Arguments are read again as FORM, where these would be powers and signs.
+_OPERATORS = {"**": " ** ?", "++": " ++ ?", "--": " -- ?"}
 
 
 class NeutralSpelling(Spelling):
@@ -24,20 +28,37 @@ class NeutralSpelling(Spelling):
         """Two spellings of one unknown are what this is for."""
 
     def name(self, name: str) -> str:
-        return {"i_": "I", "pi_": "Pi"}.get(name) or with_named_letters(name)
+        if name == "infinity" and self.syntax is Syntax.MAPLE:
+            return "Infinity"
+        return "I" if name == "i_" else with_named_letters(name)
 
-    def call(self, head: str, arguments: list[str]) -> str:
+    def call(self, head: str, arguments: list[str], is_round: bool) -> str:
         lists = (
             ",".join(map(_ordered, calls.split_arguments(text)))
             if _ARITHMETIC.search(text)
             else text
             for text in arguments
         )
-        return (MATHEMATICA_HEADS.get(head) or self.name(head)) + "".join(map("({})".format, lists))
+        return self.head(head, is_round) + "".join(map("({})".format, lists))
+
+    def head(self, head: str, is_round: bool) -> str:
+        is_indexed = self.syntax is Syntax.MAPLE and not is_round
+        return self.name(head) + "_indexed" * is_indexed
+
+    def function(self, function: Known, head: str, arguments: str) -> str:
+        if (function.name, arguments) == ("Exp", "1"):
+            return "E"
+        return self.call(function.name, [arguments], True)
+
+    def dot_product(self, vectors: list[str]) -> str:
+        return super().dot_product(sorted(vectors) if self.syntax is Syntax.FORM else vectors)
+
+    def sign(self, sign: str) -> str:
+        return _OPERATORS.get(sign, sign)
 
 
 class LooseSpelling(NeutralSpelling):
-    """Also drops what a conversion drops: inner lists, quotes, and the brackets of names."""
+    """Also drops what a conversion drops or adds: inner lists, quotes, and marks on names."""
 
     def __init__(self, syntax: Syntax) -> None:
         super().__init__(syntax)
@@ -50,8 +71,24 @@ class LooseSpelling(NeutralSpelling):
                 f"{other} and {unknown} cannot be told apart in the other file's format"
             )
 
+    def constant_named(self, name: str) -> Known | None:
+        return super().constant_named(name) or constant_named("Pi" if name == "pi" else name)
+
+    def function_named(self, head: str, arguments: str, is_round: bool) -> Known | None:
+        return super().function_named(head, arguments, is_round) or function_named(
+            self.name(head), len(calls.split_arguments(arguments))
+        )
+
     def name(self, name: str) -> str:
-        return re.sub(r"\\?\[([-+\w]+)\]", r"\1", super().name(name))
+        name = re.sub(r"\\?\[([-+\w]+)\]", r"\1", super().name(name)).strip("`")
+        mark = {Syntax.MATHEMATICA: "$", Syntax.MAPLE: "_"}.get(self.syntax, "")
+        return name if name == f"I{mark}" else name.removesuffix(mark) or name
+
+    def head(self, head: str, is_round: bool) -> str:
+        return "I" if head in ("I$", "I_") else self.name(head)
+
+    def dot_product(self, vectors: list[str]) -> str:
+        return super().dot_product(sorted(vectors) if len(vectors) == 2 else vectors)
 
     def listed(self, items: str) -> str:
         return items
@@ -63,6 +100,6 @@ class LooseSpelling(NeutralSpelling):
 def _ordered(argument: str) -> str:
     """Each program sorts the terms of an argument in its own way: `Log[1-x]`, `log(-x+1)`."""
     if _ARITHMETIC.search(argument):
-        with suppress(InputError):
+        with suppress(InputError), collecting_notices():
             return fraction_text(together(parse(argument, Syntax.FORM)))
     return argument

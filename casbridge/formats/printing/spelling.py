@@ -1,107 +1,203 @@
-"""Names and calls as another program spells them: `f[1,2]` and `f(1,2)`, `I` and `i_`."""
+"""Rewriting the unknowns in a text for another program: `f[1,2]` and `f(1,2)`, `I` and `i_`.
+
+`Spelling` takes a text apart. Each program has a subclass that writes the parts.
+"""
 
 import re
+from contextlib import suppress
+from functools import cache
 from typing import NoReturn
 
+from casbridge.algebra.expression_text import expression_text
+from casbridge.algebra.known_functions import CONSTANTS, Known, constant_named, function_named
 from casbridge.errors import InputError
 from casbridge.formats.parsing import calls
+from casbridge.formats.parsing.parser import parse_as_written
 from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.parsing.tokens import NAME, STRING
 from casbridge.formats.printing.greek import with_named_letters
+from casbridge.notices import notify_once
 
-_LETTER = r"(?:[^\W\d]|\$|\\\[[A-Za-z]+\])"
-_TOKEN = re.compile(
-    rf"(?P<name>{_LETTER}(?:\w+|[.`]?{_LETTER})*)"
-    r'|(?P<string>"(?:[^"\\]|\\.)*")|(?P<other>->|[^-+*/^()0-9,\s])',
-    re.S,
-)
-# Strings and names match whole, so that nothing inside them passes for a number.
-_IMPLICIT_PRODUCT = re.compile(
-    rf'"(?:[^"\\]|\\.)*"|(?P<name>{_LETTER}(?:\w+|{_LETTER})*+)(?P<sum>(?=\([^(),]*[\w\]][-+]))?'
-    rf"|(?P<operand>[0-9)\]])(?={_LETTER}|\()"
-)
+_DEEPEST_CALL = 64
 _NUMBERS = re.compile(r"[-0-9,]*")
-_SIMPLE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")
-_MATHEMATICA_NAME = re.compile(r"(?:[^\W_]|[$`]|\\\[[A-Za-z]+\])+")
 _LIST_OF_INDICES = re.compile(r"\[[-0-9,\s]*\]")
-_FORM_BUILT_IN = re.compile(r"[a-z][a-z0-9]*_")
+# Arithmetic that some dialect lacks or reads otherwise. The parser writes it out.
+_IDIOMS = (
+    r"[-+*/^][-+]|\^\^|\^[^-+*/,]*\^|\\\[Sqrt\]"
+    r"|\b(?:Plus|Times|Power|Subtract|Minus|Divide|Rational|Complex|Fraction|rat)[(\[]"
+)
 
-_ELEMENTARY = ("Sqrt", "Log", "Exp", "Sin", "Cos", "Tan", "Sinh", "Cosh", "Tanh", "Abs")
-MATHEMATICA_HEADS = {
-    spelling: head for head in _ELEMENTARY for spelling in (head.lower(), f"{head.lower()}_")
-} | {"ln": "Log", "ln_": "Log", "polylog": "PolyLog", "zeta": "Zeta"}
+
+@cache
+def _token_pattern(syntax: Syntax) -> re.Pattern[str]:
+    dotted = rf"{NAME}(?:\.{NAME})++"
+    dot_product = {
+        Syntax.FORM: dotted,
+        Syntax.MAPLE: rf"\({dotted}\)",
+    }.get(syntax, rf"\({dotted}\)|(?<![\^.\])@]){dotted}(?![\^\[.'!(@])")
+    name = rf"`[^`]*`|{NAME}" if syntax is Syntax.MAPLE else NAME
+    scale = r"(?:\*\^|[eE])[-+]?[0-9]+"
+    digits = rf"[0-9]+\.(?!\.)[0-9]*|(?<![\w\])])\.[0-9]+|[0-9]+(?=`|{scale})"
+    number = rf"(?:{digits})(?:`+[0-9.]*)?(?:{scale})?"
+    return re.compile(
+        rf"(?P<dots>{dot_product})|(?P<name>{name})|(?P<string>{STRING})|(?P<number>{number})"
+        r"|(?P<other>->|\*\*|\+\+|--|//|/\*|[^-+*/^()0-9,\s])",
+        re.S,
+    )
 
 
 class Spelling:
-    """Rewrites the unknowns in explicit text that was read in `syntax`. Subclasses say how."""
+    """Rewrites the unknowns in a text that has every `*`, and whose names are in `syntax`."""
 
     program = ""
 
     def __init__(self, syntax: Syntax) -> None:
         self.syntax = syntax
+        self._tokens = _token_pattern(syntax)
+        self._idioms = re.compile(_IDIOMS + r"|\w\(" * (syntax is Syntax.PLAIN))
         self._spelled: dict[str, str] = {}
         self._originals: dict[str, str] = {}
 
-    def text(self, text: str, in_call: bool = False) -> str:
+    def text(self, text: str, depth: int = 0) -> str:
+        """`depth` is the number of calls that hold the text."""
         if _NUMBERS.fullmatch(text):
             return text
         if spelled := self._spelled.get(text):
             return spelled
-        if in_call and self.syntax is Syntax.MATHEMATICA:
-            text = _IMPLICIT_PRODUCT.sub(_explicit, text)
         parts, position = [], 0
-        while token := _TOKEN.search(text, position):
+        while token := self._tokens.search(text, position):
             parts.append(text[position : token.start()])
             try:
                 position = self._end(text, token)
                 unknown = text[token.start() : position]
-                parts.append(self._spelled.get(unknown) or self._spell(unknown, token, in_call))
-            except (RecursionError, calls.UnbalancedError):
+                parts.append(self._spelled.get(unknown) or self._spell(unknown, token, depth))
+            except calls.UnbalancedError:
                 self.refuse(text[token.start() :], "its brackets are unbalanced or too deep")
         return "".join(parts) + text[position:]
 
     def _end(self, text: str, token: re.Match[str]) -> int:
         """The end of the name, call or list that starts with the token."""
-        end = token.end()
-        if token[0] in ("[", "{"):
-            end = calls.closing_bracket(text, token.start())
-        while (token["name"] or token[0] == "[") and text.startswith(("(", "["), end):
-            end = calls.closing_bracket(text, end)
+        end, is_maple = token.end(), self.syntax is Syntax.MAPLE
+        is_list = token[0] == "{" or (token[0] == "[" and not _ends_operand(text, token.start()))
+        if is_list:
+            end = calls.closing_bracket(text, token.start(), is_maple)
+        while (token["name"] or (is_list and token[0] == "[")) and text.startswith(("(", "["), end):
+            end = calls.closing_bracket(text, end, is_maple)
         return end
 
-    def _spell(self, unknown: str, token: re.Match[str], in_call: bool) -> str:
-        head, is_unknown = token[0], True
-        if head == "{" or (in_call and _LIST_OF_INDICES.fullmatch(unknown)):
-            spelled, is_unknown = self.listed(self.text(unknown[1:-1], in_call)), False
+    def _spell(self, unknown: str, token: re.Match[str], depth: int) -> str:
+        if depth > _DEEPEST_CALL:
+            self.refuse(unknown, f"its calls are nested more than {_DEEPEST_CALL} deep")
+        is_list = unknown[0] == "{" or (
+            unknown[0] == "["
+            and unknown[1:] != ""
+            and (self.syntax is Syntax.MAPLE or bool(depth and _LIST_OF_INDICES.fullmatch(unknown)))
+        )
+        if is_list and calls.closing_bracket(unknown, 0) == len(unknown):
+            spelled = self.listed(self._arguments(unknown[1:-1], depth))
         elif token["string"]:
-            spelled, is_unknown = self.string(unknown), False
-        elif token["other"] and head != "[":
-            spelled, is_unknown = self.sign(unknown), False
+            spelled = self.string(unknown)
+        elif token["number"]:
+            spelled = self.approximate(unknown)
+        elif token["other"] == unknown:
+            spelled = self.sign(unknown)
+        elif token["dots"]:
+            spelled = self.dot_product(list(map(self.text, calls.unenclosed(unknown).split("."))))
         else:
-            head = unknown[: calls.closing_bracket(unknown, 0)] if head == "[" else head
-            arguments, position = [], len(head)
-            while position < len(unknown):
-                start, position = position, calls.closing_bracket(unknown, position)
-                arguments.append(self.text(unknown[start + 1 : position - 1], in_call=True))
-            spelled = self.call(head, arguments) if arguments else self.name(head)
-        if is_unknown:
+            spelled = self._name_or_call(unknown, token["name"], depth)
             self.note(unknown, spelled)
         self._spelled[unknown] = spelled
         return spelled
 
+    def _name_or_call(self, unknown: str, head: str | None, depth: int) -> str:
+        head = head or unknown[: calls.closing_bracket(unknown, 0)]
+        if head == unknown:
+            constant = self.constant_named(head)
+            return self.constant(constant, head) if constant else self.name(head)
+        arguments, position = [], len(head)
+        while position < len(unknown):
+            start, position = position, calls.closing_bracket(unknown, position)
+            arguments.append(self._arguments(unknown[start + 1 : position - 1], depth))
+        is_round = unknown[len(head)] == "("
+        if len(arguments) == 1 and (function := self.function_named(head, arguments[0], is_round)):
+            return self.function(function, head, arguments[0])
+        return self.call(head, arguments, is_round)
+
+    def _arguments(self, text: str, depth: int) -> str:
+        if self._idioms.search(text):
+            text = ",".join(map(self._written_out, calls.split_arguments(text)))
+        return self.text(text, depth + 1)
+
+    def _written_out(self, argument: str) -> str:
+        if argument[:1] != "{" and self._idioms.search(argument):
+            with suppress(InputError):
+                return calls.unenclosed(expression_text(parse_as_written(argument, self.syntax)))
+        return argument
+
+    def constant_named(self, name: str) -> Known | None:
+        """What a name means in the source."""
+        if self.syntax is Syntax.MAPLE:
+            return next((constant for constant in CONSTANTS if constant.maple == name), None)
+        if self.syntax is Syntax.PLAIN and name == "pi":
+            name = "Pi"
+        return None if self.syntax is Syntax.MATHEMATICA and "_" in name else constant_named(name)
+
+    def function_named(self, head: str, arguments: str, is_round: bool) -> Known | None:
+        """What a call means in the source."""
+        function = function_named(head, 1) or function_named(head, 2)
+        if head == "Psi" and self.syntax is Syntax.MAPLE:
+            function = function_named("PolyGamma", 2)
+        if function is None or function.arity != len(calls.split_arguments(arguments)):
+            return None
+        if self.syntax is Syntax.MAPLE:
+            return function if is_round and head in (function.maple, "log") else None
+        if head == function.name:
+            return function
+        # In FORM programs, gamma(mu) is as a rule a Dirac matrix.
+        return function if is_round and (self.syntax, head) != (Syntax.FORM, "gamma") else None
+
     def note(self, unknown: str, spelled: str) -> None:
         other = self._originals.setdefault(spelled, unknown)
-        if _unbracketed(other) != _unbracketed(unknown):
+        if other != unknown and self._meaning(other) != self._meaning(unknown):
             self.refuse(unknown, f"it would become {spelled}, and so would {other}")
+
+    def _meaning(self, unknown: str) -> str:
+        from casbridge.formats.printing.neutral_spelling import NeutralSpelling
+
+        return NeutralSpelling(self.syntax).text(unknown)
 
     def refuse(self, unknown: str, reason: str) -> NoReturn:
         shown = unknown if len(unknown) < 80 else f"{unknown[:80]}..."
         raise InputError(f"{self.program} cannot hold {shown}: {reason}")
 
+    def renamed(self, name: str, suffix: str) -> str:
+        """For a name that is taken in the program."""
+        notify_once(
+            f"{name} has its own meaning in {self.program}; it is written as {name}{suffix}"
+        )
+        return name + suffix
+
+    # What a subclass defines. Arguments, items and vectors are already spelled.
+
     def name(self, name: str) -> str:
         raise NotImplementedError
 
-    def call(self, head: str, arguments: list[str]) -> str:
+    def call(self, head: str, arguments: list[str], is_round: bool) -> str:
+        """`arguments` has the text in each pair of brackets. `is_round` is about the first pair."""
         raise NotImplementedError
+
+    def constant(self, constant: Known, name: str) -> str:
+        return constant.name
+
+    def function(self, function: Known, head: str, arguments: str) -> str:
+        return self.call(head, [arguments], True)
+
+    def dot_product(self, vectors: list[str]) -> str:
+        return f"({'.'.join(vectors)})"
+
+    def approximate(self, number: str) -> str:
+        exact = expression_text(parse_as_written(number, Syntax.PLAIN))
+        return exact if exact.isdigit() else f"({exact})"
 
     def listed(self, items: str) -> str:
         return f"{{{items}}}"
@@ -113,93 +209,10 @@ class Spelling:
         return sign
 
 
-def _explicit(match: re.Match[str]) -> str:
-    """A call keeps its arguments as written, such as `Log[4x(1-x)]`; others need the `*`."""
-    before_sum = match["sum"] is not None and not calls.is_well_known_function(match["name"])
-    return match[0] + "*" * bool(before_sum or match["operand"])
+def _ends_operand(text: str, end: int) -> bool:
+    return text[end - 1 : end] in (")", "]", "}", "'", "#", '"')
 
 
-def _unbracketed(unknown: str) -> str:
-    return with_named_letters(unknown).replace("[", "(").replace("]", ")")
-
-
-class MathematicaSpelling(Spelling):
-    program = "Mathematica"
-
-    def name(self, name: str) -> str:
-        if name == "I" and self.syntax is Syntax.FORM:
-            self.refuse(name, "there it is the imaginary unit; rename it")
-        if name in ("i_", "pi_"):
-            return name[:-1].capitalize()
-        if name.startswith("[") and _SIMPLE_NAME.fullmatch(name[1:-1]):
-            return name[1:-1]
-        if "." in name and name[0] != "[":
-            dotted = ".".join(map(self.name, name.split(".")))
-            return dotted if self.syntax is Syntax.MATHEMATICA else f"({dotted})"
-        if not _MATHEMATICA_NAME.fullmatch(name) and self.syntax is not Syntax.MATHEMATICA:
-            self.refuse(name, "its names have only letters and digits; rename it")
-        return with_named_letters(name)
-
-    def call(self, head: str, arguments: list[str]) -> str:
-        known = MATHEMATICA_HEADS.get(head) if self.syntax is not Syntax.MATHEMATICA else None
-        return (known or self.name(head)) + "".join(f"[{text}]" for text in arguments)
-
-    def sign(self, sign: str) -> str:
-        if self.syntax is not Syntax.MATHEMATICA and sign != ".":
-            self.refuse(f"{sign!r} in a call", "there it means something else")
-        return sign
-
-
-class FormSpelling(Spelling):
-    program = "FORM"
-
-    def name(self, name: str) -> str:
-        if self.syntax is Syntax.FORM and "$" not in name:
-            return name
-        if name == "I":
-            return "i_"
-        if "." in name:
-            return ".".join(map(self.name, name.split(".")))
-        if self.syntax is Syntax.MATHEMATICA and name.endswith("_"):
-            self.refuse(name, "it is a pattern")
-        return self._legal(re.sub(r"\\\[(\w+)\]", r"\1", with_named_letters(name)), name)
-
-    def _legal(self, name: str, original: str) -> str:
-        if _SIMPLE_NAME.fullmatch(name) or _FORM_BUILT_IN.fullmatch(name):
-            return name
-        if not re.fullmatch(r"[-+\w]+", name, re.A):
-            self.refuse(original, "its names have only ASCII letters, digits and underscores")
-        return f"[{name}]"
-
-    def call(self, head: str, arguments: list[str]) -> str:
-        if len(arguments) > 1:
-            self.refuse(f"{head}[{']['.join(arguments)}]", "its functions take one bracket")
-        if arguments[0].startswith("*"):
-            self.refuse(f"{head}[{arguments[0]}]", "an argument starts with '*'")
-        # An integral that is called I is no imaginary unit.
-        name = head if head == "I" else self.name(head)
-        return f"{name}({arguments[0]})"
-
-    def listed(self, items: str) -> str:
-        return items or self.refuse("the empty list in a call", "its arguments cannot be lists")
-
-    def string(self, string: str) -> str:
-        return self._legal(string[1:-1], string)
-
-    def sign(self, sign: str) -> str:
-        self.refuse(f"{sign!r} in a call", "it has no such operator")
-
-
-class SingularSpelling(Spelling):
-    program = "A file for pfd.lib"
-
-    def name(self, name: str) -> str:
-        if name == ("i_" if self.syntax is Syntax.FORM else "I"):
-            self.refuse(name, "its coefficients are rational")
-        plain = re.sub(r"\\?\[(\w+)\]", r"\1", with_named_letters(name))
-        if not re.fullmatch(r"[A-Za-z]\w*", plain, re.A):
-            self.refuse(name, "its names have only ASCII letters, digits and underscores")
-        return plain
-
-    def call(self, head: str, arguments: list[str]) -> str:
-        self.refuse(f"{head}({arguments[0]})", "it has variables but no functions")
+def without_escapes(name: str) -> str:
+    r"""`Epsilon` for `\[Epsilon]`, and for the Greek letter."""
+    return re.sub(r"\\\[(\w+)\]", r"\1", with_named_letters(name))

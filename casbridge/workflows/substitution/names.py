@@ -5,15 +5,12 @@ from collections.abc import Sequence
 
 from casbridge.algebra.expression import SymbolicPower
 from casbridge.algebra.expression_text import expression_text, unknown_name
+from casbridge.algebra.known_functions import is_function_name
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.neutral_spelling import LooseSpelling, NeutralSpelling
-from casbridge.formats.printing.spelling import (
-    MATHEMATICA_HEADS,
-    FormSpelling,
-    MathematicaSpelling,
-    Spelling,
-)
+from casbridge.formats.printing.program_spellings import FormSpelling, MathematicaSpelling
+from casbridge.formats.printing.spelling import Spelling
 
 INPUT = 0
 """The number of the input among the sources. The others are tables, and values that are set."""
@@ -46,7 +43,7 @@ class Names:
     def key(self, name: str, source: int) -> str:
         """Equal for all spellings of an unknown, such as `GLI["box",{1,0}]` and `box(1,0)`."""
         syntax = self._syntaxes[source]
-        if (call := _PLAIN_INTEGRAL.fullmatch(name)) and call[1] not in MATHEMATICA_HEADS:
+        if (call := _PLAIN_INTEGRAL.fullmatch(name)) and not is_function_name(call[1]):
             key = f"{call[1]}({call[2].translate(_DECORATION)})"
         elif name.startswith("(") and isinstance(power := parse(name, syntax), SymbolicPower):
             arguments = ",".join(map(expression_text, (power.base, power.exponent)))

@@ -50,7 +50,6 @@ def test_fuchsias_matrices_go_column_by_column(cli, tmp_path):
         (FUCHSIA.format(""), "expected entry[2,2] but found the end"),
         (FUCHSIA.format("x\ny"), "7:1: expected the end after 2 by 2 items"),
         (FUCHSIA.format("x").replace("array", "coordinate"), "the header of a general array"),
-        ("{f[n_] :> 1/n /; n > 0}", "can only stand on the left side"),
         ("Matrix([[x]]*2)", "the ')' that ends the matrix"),
     ],
 )
@@ -77,7 +76,7 @@ def test_variables_may_be_named_like_functions(cli, tmp_path, text, meaning):
     ("text", "notice"),
     [
         ("1/x\n-1/y", "continues the line before"),
-        ("num[1]*den[2]", "rename them if n is an index"),
+        ("num[1]*den[2]", "rename them if they mean something else"),
         ("F[a]**F[b]", "NonCommutativeMultiply"),
         ("f[1]/m(x y)", "m(...) is read as a function call"),
         ("id f(1) = prf(1,x^2+x);", "prf is an unknown function"),

@@ -4,7 +4,7 @@ import pytest
 
 from casbridge import InputError, apart
 from casbridge.algebra.expression_text import expression_text
-from casbridge.formats.parsing import parser
+from casbridge.formats.parsing import arithmetic
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 
@@ -19,7 +19,7 @@ SHARED = [
 
 @pytest.fixture
 def collect_early(monkeypatch):
-    monkeypatch.setattr(parser, "_TERMS_BEFORE_COLLECTING", 1)
+    monkeypatch.setattr(arithmetic, "_TERMS_BEFORE_COLLECTING", 1)
 
 
 def random_sum(rng):

@@ -74,7 +74,7 @@ def test_syntax(text, expected):
         ("1/0", "division by zero"),
         ("x/((x+1)^2-x^2-2*x-1)", "division by zero"),
         ("1/(1/x-1/x)", "division by zero"),
-        ("__import__('os').system('true')", "expected an operator"),
+        ("x // a comment", "expected an operator"),
         ("x^900000/(x+y+z)", "CASBRIDGE_MAX_EXPANSION_BYTES"),
         ("1/(x^900000-1)", "CASBRIDGE_MAX_FACTOR_DEGREE"),
         ("9^9^9^9", "CASBRIDGE_MAX_EXPONENT"),
