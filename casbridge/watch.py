@@ -17,10 +17,10 @@ LONGEST_SILENCE_SECONDS = 60.0
 
 
 class _Watch:
-    def __init__(self, timeout: float | None) -> None:
+    def __init__(self, timeout: float | None, silent: bool = False) -> None:
         self.timeout = timeout
         self.started = monotonic()
-        self.next_report = FIRST_REPORT_SECONDS
+        self.next_report = float("inf") if silent else FIRST_REPORT_SECONDS
         self.activity = "the computation"
         self.advice = ""
 
@@ -38,9 +38,9 @@ _current: ContextVar[_Watch | None] = ContextVar("watch", default=None)
 
 
 @contextmanager
-def watching(timeout: float | None) -> Iterator[None]:
+def watching(timeout: float | None, silent: bool = False) -> Iterator[None]:
     """Make `tick()` report progress, and raise once `timeout` seconds have passed."""
-    token = _current.set(_Watch(timeout))
+    token = _current.set(_Watch(timeout, silent))
     try:
         yield
     finally:

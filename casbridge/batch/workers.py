@@ -20,7 +20,8 @@ _LOCAL_CHUNK_SECONDS = 0.03
 _DASK_CHUNK_SECONDS = 0.3
 # A chunk that takes this many times as long as planned is handed back, to be shared.
 _MOST_OVERRUN = 16
-# A chunk's tasks should take this many times as long as a call to another program.
+# Where tasks share a call to another program, a chunk is made worth the call.
+_FEWEST_TASKS_FOR_A_CALL = 32
 _WORK_FOR_EACH_CALL = 4
 _LONGEST_CHUNK = 1024
 _FURTHEST_AHEAD = 16 * _LONGEST_CHUNK
@@ -75,6 +76,7 @@ class Workers(Generic[Task, Result]):
         self._chunk_seconds = _LOCAL_CHUNK_SECONDS if scheduler is None else _DASK_CHUNK_SECONDS
         self._runner = ChunkRunner(function, _MOST_OVERRUN * self._chunk_seconds, may_postpone)
         self._shortest_call = 0.0
+        self._fewest_tasks = 1
         self._pool: Pool | None = None
         self._seconds = 0.0
         self._weight_done = 0.0
@@ -174,7 +176,9 @@ class Workers(Generic[Task, Result]):
             chunk.numbers.append(number)
             chunk.tasks.append(task)
             room -= self._weight(task)
-            if room <= 0 or len(chunk.tasks) == _LONGEST_CHUNK:
+            if (room <= 0 and len(chunk.tasks) >= self._fewest_tasks) or len(
+                chunk.tasks
+            ) == _LONGEST_CHUNK:
                 break
         if chunk.tasks:
             waiting.append(chunk)
@@ -214,6 +218,8 @@ class Workers(Generic[Task, Result]):
         self._seconds += done.seconds
         self._weight_done += sum(self._weight(chunk.tasks[at]) for at in done.results)
         if done.shared_seconds:
-            self._shortest_call = min(done.shared_seconds, self._shortest_call or inf)
+            self._fewest_tasks = _FEWEST_TASKS_FOR_A_CALL
+            if len(chunk.tasks) >= _FEWEST_TASKS_FOR_A_CALL:
+                self._shortest_call = min(done.shared_seconds, self._shortest_call or inf)
         for message in done.notices:
             notify_once(message)

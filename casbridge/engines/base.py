@@ -1,5 +1,6 @@
 """The protocol that every engine follows."""
 
+from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 from casbridge.algebra.basis import Basis
@@ -35,3 +36,12 @@ class Engine(Protocol):
 
     def reduce(self, value: FractionSum, ordering: Ordering) -> FractionSum:
         """The normal form of a value over `ordering.factors`, in the value's own ring."""
+
+
+class BasisSource(Protocol):
+    """Where an engine that computes no bases gets them."""
+
+    def basis(self, ordering: Ordering) -> Basis: ...
+
+    def prepare_bases(self, orderings: Iterable[Ordering]) -> None:
+        """These will be asked for, and may be cheaper to compute together."""

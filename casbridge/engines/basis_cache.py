@@ -1,11 +1,8 @@
 """Gröbner bases, kept in memory and on disk under a hash of their ideal and ordering."""
 
-import hashlib
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
-from pathlib import Path
 
 from casbridge.algebra.basis import Basis
 from casbridge.algebra.ordering import Ordering
@@ -17,6 +14,7 @@ from casbridge.system.cache import cache_folder
 from casbridge.watch import activity
 
 _FORMAT = "casbridge basis 1"
+_MOST_TERMS_IN_MEMORY = 200_000
 
 
 class BasisCache:
@@ -28,27 +26,49 @@ class BasisCache:
         self._folder = folder
         self._compute = compute
         self._settings = settings
-        self.get = lru_cache(maxsize=256)(self._load_or_compute)
+        self._in_memory: dict[Ordering, Basis] = {}
+        self._terms_in_memory = 0
 
-    def _load_or_compute(self, ordering: Ordering) -> Basis:
-        renaming = Renaming(ordering)
-        problem = basis_problem(renaming)
-        if known := read_basis(self._settings.basis, renaming):
-            return known
-        path = Path(cache_folder(), self._folder, f"{_digest(problem)}.txt")
-        use_disk = self._settings.cache and not os.environ.get("CASBRIDGE_NO_CACHE")
-        if use_disk and (stored := _load(path, renaming)):
-            return stored
-        advice = _way_out(ordering, self._settings.shared)
-        with activity(f"the Gröbner basis of {len(ordering.factors)} denominators", advice):
-            basis = self._compute(ordering)
-        if use_disk:
-            body = basis_text(basis)
-            with suppress(OSError, CasbridgeError):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with atomic_output(path) as file:
-                    file.write(f"{body}\n{_digest(body)}\n")
+    def get(self, ordering: Ordering) -> Basis:
+        basis = self.find(ordering)
+        if basis is None:
+            advice = _way_out(ordering, self._settings.shared)
+            with activity(f"the Gröbner basis of {len(ordering.factors)} denominators", advice):
+                basis = self._compute(ordering)
+            self.add(basis)
         return basis
+
+    def find(self, ordering: Ordering) -> Basis | None:
+        basis = self._in_memory.get(ordering)
+        if basis is None and (self._settings.basis or self._uses_disk()):
+            renaming = Renaming(ordering)
+            basis = read_basis(self._settings.basis, renaming) if self._settings.basis else None
+            if basis is None and self._uses_disk():
+                basis = _load(self._path(renaming), renaming)
+            if basis is not None:
+                self._remember(basis)
+        return basis
+
+    def add(self, basis: Basis) -> None:
+        self._remember(basis)
+        if self._uses_disk():
+            path, body = self._path(Renaming(basis.ordering)), basis_text(basis)
+            with suppress(OSError, CasbridgeError):
+                os.makedirs(os.path.dirname(path), exist_ok=True)
+                with atomic_output(path, durable=False) as file:
+                    file.write(f"{body}\n{_digest(body)}\n")
+
+    def _remember(self, basis: Basis) -> None:
+        if self._terms_in_memory > _MOST_TERMS_IN_MEMORY:
+            self._in_memory, self._terms_in_memory = {}, 0
+        self._in_memory[basis.ordering] = basis
+        self._terms_in_memory += sum(len(element.terms) for element in basis.elements)
+
+    def _uses_disk(self) -> bool:
+        return self._settings.cache and not os.environ.get("CASBRIDGE_NO_CACHE")
+
+    def _path(self, renaming: Renaming) -> str:
+        return os.path.join(cache_folder(), self._folder, f"{_digest(basis_problem(renaming))}.txt")
 
 
 def _way_out(ordering: Ordering, is_shared: bool) -> str:
@@ -80,12 +100,17 @@ def basis_problem(renaming: Renaming) -> str:
 
 
 def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
+    from hashlib import sha256
+
+    return sha256(text.encode()).hexdigest()
 
 
-def _load(path: Path, renaming: Renaming) -> Basis | None:
-    with suppress(OSError, UnicodeDecodeError, CasbridgeError):
-        body, _, checksum = path.read_text(encoding="utf-8").rstrip("\n").rpartition("\n")
+def _load(path: str, renaming: Renaming) -> Basis | None:
+    with (
+        suppress(OSError, UnicodeDecodeError, CasbridgeError),
+        open(path, encoding="utf-8") as file,
+    ):
+        body, _, checksum = file.read().rstrip("\n").rpartition("\n")
         if checksum == _digest(body):
             return read_basis(body, renaming)
     return None

@@ -1,15 +1,17 @@
 """Reductions in FORM, term by term, by a basis that another engine computes."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import groupby
 
 from casbridge.algebra.basis import Basis
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
+from casbridge.engines.base import BasisSource, EngineSettings
+from casbridge.engines.batching import Batcher, Reduction, one_line_each
 from casbridge.engines.form.process import RESULT_FILE, run_form
 from casbridge.engines.form.symbols import FormSymbols
 from casbridge.engines.renaming import Renaming
-from casbridge.errors import EngineError
 from casbridge.runners.base import Runner
 from casbridge.templating import render
 
@@ -17,28 +19,34 @@ from casbridge.templating import render
 class FormEngine:
     name = "form"
 
-    def __init__(self, runner: Runner, find_basis: Callable[[Ordering], Basis]) -> None:
+    def __init__(self, runner: Runner, settings: EngineSettings, bases: BasisSource) -> None:
         self._runner = runner
-        self._find_basis = find_basis
+        self._bases = bases
         self._procedures = lru_cache(maxsize=256)(self._render_procedures)
+        self._reductions = Batcher(self._reduce_all, settings.runner)
 
     def version(self) -> str:
         program = f"#write <{RESULT_FILE}> \"`VERSION_'.`SUBVERSION_';\"\n"
         return f"FORM {''.join(run_form(self._runner, program))} {self._runner.place('form')}"
 
     def reduce(self, value: FractionSum, ordering: Ordering) -> FractionSum:
-        renaming = Renaming(ordering, value.ring.names)
-        symbols = FormSymbols(renaming)
-        program = self._procedures(ordering, renaming.ring.names) + render(
-            "form/reduce.frm.j2", expression=symbols.expression(value), file=RESULT_FILE
-        )
-        results = run_form(self._runner, program)
-        if len(results) != 1:
-            raise EngineError(f"FORM wrote {len(results)} results instead of one")
-        return symbols.read(results[0], value.ring)
+        return self._reductions.result(Reduction(value, ordering))
 
     def basis(self, ordering: Ordering) -> Basis:
-        return self._find_basis(ordering)
+        return self._bases.basis(ordering)
+
+    def _reduce_all(self, jobs: Sequence[Reduction]) -> list[FractionSum]:
+        """FORM calls the latest procedure of a name, so each ordering defines its own."""
+        self._bases.prepare_bases(job.ordering for job in jobs)
+        program = []
+        for (ordering, _), group in groupby(jobs, lambda job: (job.ordering, job.value.ring)):
+            values = [job.value for job in group]
+            renaming = Renaming(ordering, values[0].ring.names)
+            expressions = list(map(FormSymbols(renaming).expression, values))
+            program.append(self._procedures(ordering, renaming.ring.names))
+            program.append(render("form/reduce.frm.j2", expressions=expressions, file=RESULT_FILE))
+        results = one_line_each(run_form(self._runner, "".join(program)), len(jobs), "FORM")
+        return [job.read(result) for job, result in zip(jobs, results, strict=True)]
 
     def _render_procedures(self, ordering: Ordering, names: tuple[str, ...]) -> str:
         symbols = FormSymbols(Renaming(ordering, names))

@@ -1,6 +1,7 @@
 """Gröbner bases and reductions in Singular."""
 
 import re
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from flint import fmpq
@@ -10,9 +11,9 @@ from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import EngineSettings
 from casbridge.engines.basis_cache import BasisCache
+from casbridge.engines.batching import Batcher, Reduction, one_line_each
 from casbridge.engines.renaming import Renaming, common_denominator
 from casbridge.engines.singular.process import RESULT_FILE, OneShot, Persistent
-from casbridge.errors import EngineError
 from casbridge.runners.base import Runner
 from casbridge.templating import render
 
@@ -28,12 +29,13 @@ class SingularEngine:
     name = "singular"
 
     def __init__(self, runner: Runner, settings: EngineSettings) -> None:
-        self._settings = settings
-        self._bases = BasisCache(self._compute_basis, settings)
+        self.settings = settings
+        self._bases = BasisCache(lambda ordering: self._compute_bases([ordering])[0], settings)
         self._runner = runner
         self._one_shot = OneShot(self._runner)
         self._persistent = Persistent()
         self._jobs = 0
+        self._reductions = Batcher(self._reduce_all, settings.runner)
 
     def version(self) -> str:
         job = f'write(":a {RESULT_FILE}", system("version"));\n'
@@ -43,26 +45,47 @@ class SingularEngine:
     def basis(self, ordering: Ordering) -> Basis:
         return self._bases.get(ordering)
 
-    def reduce(self, value: FractionSum, ordering: Ordering) -> FractionSum:
-        renaming = Renaming(ordering, value.ring.names)
-        setup = _reduction_setup(self.basis(ordering), renaming.ring.names, exponent_bound(value))
-        lines = self.run(setup, reduction_job(value, renaming, RESULT_FILE))
-        if len(lines) != 1:
-            raise EngineError(f"Singular wrote {len(lines)} results instead of one")
-        return renaming.read(lines[0], value.ring)
+    def prepare_bases(self, orderings: Iterable[Ordering]) -> None:
+        """Compute in one call those that are not known yet."""
+        missing = [each for each in dict.fromkeys(orderings) if self._bases.find(each) is None]
+        if len(missing) > 1:
+            for basis in self._compute_bases(missing):
+                self._bases.add(basis)
 
-    def _compute_basis(self, ordering: Ordering) -> Basis:
-        renaming = Renaming(ordering)
-        job = render(
-            "singular/basis.sing.j2",
-            renaming=renaming,
-            algorithm=self._settings.basis_algorithm,
-            file=RESULT_FILE,
+    def reduce(self, value: FractionSum, ordering: Ordering) -> FractionSum:
+        return self._reductions.result(Reduction(value, ordering))
+
+    def _reduce_all(self, jobs: Sequence[Reduction]) -> list[FractionSum]:
+        self.prepare_bases(job.ordering for job in jobs)
+        scripts: list[str] = []
+        setups: list[str] = []
+        for job in jobs:
+            (value, ordering), renaming = job, job.renaming()
+            setup = _reduction_setup(
+                self.basis(ordering), renaming.ring.names, exponent_bound(value)
+            )
+            if setups[-1:] != [setup]:
+                setups.append(setup)
+                scripts.append(setup)
+            scripts.append(reduction_job(value, renaming, RESULT_FILE))
+        # A session keeps a single setup for the next call.
+        kept = scripts.pop(0) if len(setups) == 1 else ""
+        lines = one_line_each(self.run(kept, "".join(scripts)), len(jobs), "Singular")
+        return [job.read(line) for job, line in zip(jobs, lines, strict=True)]
+
+    def _compute_bases(self, orderings: Sequence[Ordering]) -> list[Basis]:
+        renamings = [Renaming(ordering) for ordering in orderings]
+        options = {"algorithm": self.settings.basis_algorithm, "file": RESULT_FILE}
+        script = "".join(
+            ring_script(renaming, basis_bound(renaming.ordering))
+            + render("singular/basis.sing.j2", renaming=renaming, **options)
+            for renaming in renamings
         )
-        lines = self.run(ring_script(renaming, basis_bound(ordering)), job)
-        if not lines:
-            raise EngineError("Singular wrote no basis")
-        return Basis(ordering, map(renaming.read, lines))
+        lines = one_line_each(self.run("", script), len(orderings), "Singular")
+        return [
+            Basis(renaming.ordering, map(renaming.read, line.split(",")))
+            for renaming, line in zip(renamings, lines, strict=True)
+        ]
 
     def run(self, setup: str, job: str) -> list[str]:
         """Run two scripts, and return the lines that `job` appended to `RESULT_FILE`.
@@ -70,7 +93,7 @@ class SingularEngine:
         A session may skip a `setup` that it has just run, so `job` must leave its state intact.
         """
         self._jobs += 1
-        in_session = self._jobs > _JOBS_BEFORE_SESSION and self._settings.runner == "local"
+        in_session = self._jobs > _JOBS_BEFORE_SESSION and self.settings.runner == "local"
         return (self._persistent if in_session else self._one_shot).run(setup, job)
 
 

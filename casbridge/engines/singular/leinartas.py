@@ -7,10 +7,10 @@ from flint import fmpq
 
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
+from casbridge.engines.batching import Batcher, Reduction, one_line_each
 from casbridge.engines.renaming import Renaming, common_denominator
 from casbridge.engines.singular.engine import _CHUNK, SingularEngine, exponent_bound
 from casbridge.engines.singular.process import RESULT_FILE
-from casbridge.errors import EngineError
 from casbridge.templating import render
 
 
@@ -38,16 +38,16 @@ def leinartas_job(value: FractionSum, ordering: Ordering, file: str) -> str:
     )
 
 
-def read_leinartas_result(
-    lines: Sequence[str], value: FractionSum, ordering: Ordering
-) -> FractionSum:
-    """The unverified result of the job for this value and ordering."""
-    if len(lines) != 1:
-        raise EngineError(f"Singular wrote {len(lines)} results instead of one")
-    return Renaming(ordering, value.ring.names).read(lines[0], value.ring)
-
-
 def leinartas_steps(value: FractionSum, ordering: Ordering, engine: SingularEngine) -> FractionSum:
-    job = leinartas_job(value, ordering, RESULT_FILE)
-    lines = engine.run(leinartas_procedures(), job)
-    return read_leinartas_result(lines, value, ordering)
+    """The unverified result."""
+    return _batcher(engine).result(Reduction(value, ordering))
+
+
+@cache
+def _batcher(engine: SingularEngine) -> Batcher:
+    def run_all(jobs: Sequence[Reduction]) -> list[FractionSum]:
+        script = "".join(leinartas_job(*job, RESULT_FILE) for job in jobs)
+        lines = one_line_each(engine.run(leinartas_procedures(), script), len(jobs), "Singular")
+        return [job.read(line) for job, line in zip(jobs, lines, strict=True)]
+
+    return Batcher(run_all, engine.settings.runner)

@@ -24,10 +24,11 @@ def read_text(path: str) -> str:
 
 
 @contextmanager
-def atomic_output(path: str | os.PathLike[str]) -> Iterator[TextIO]:
+def atomic_output(path: str | os.PathLike[str], durable: bool = True) -> Iterator[TextIO]:
     """Write beside `path`, and take its place only if the block succeeds. `.gz` compresses.
 
-    What `is_stream` cannot be replaced, and is written to as it is.
+    What `is_stream` cannot be replaced, and is written to as it is. A `durable` file is on the
+    disk before it gets its name, and so is whole even after a power cut.
     """
     if os.path.isdir(path) or os.fspath(path).endswith(os.sep):
         raise InputError(f"cannot write {path}: it is a folder")
@@ -37,7 +38,7 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[TextIO]:
                 descriptor = _open_stream(path)
                 stack.callback(os.close, descriptor)
             else:
-                descriptor = stack.enter_context(_replacement(path))
+                descriptor = stack.enter_context(_replacement(path, durable))
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
         binary = stack.enter_context(io.BufferedWriter(NamedOutput(descriptor, path), BUFFER_BYTES))
@@ -79,21 +80,22 @@ def _open_stream(path: str | os.PathLike[str]) -> int:
 
 
 @contextmanager
-def _replacement(path: str | os.PathLike[str]) -> Iterator[int]:
+def _replacement(path: str | os.PathLike[str], durable: bool) -> Iterator[int]:
     """A new file that becomes `path` at the end. Until then it has no name, where possible."""
     target = os.path.realpath(path)
     folder = os.path.dirname(target)
     scratch = os.path.join(folder, f".{scratch_name()}.part")
     nameless = _nameless_file(folder)
-    if nameless is None:
+    if nameless is None and durable:
         clear_dead_scratch(folder)
     descriptor = nameless or os.open(scratch, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
     try:
         with suppress(OSError):
             os.fchmod(descriptor, stat.S_IMODE(os.stat(target).st_mode))
         yield descriptor
-        with writing_to(path):
-            os.fsync(descriptor)
+        if durable:
+            with writing_to(path):
+                os.fsync(descriptor)
         if nameless:
             # Python calls linkat, which can follow this link, only if it is given a descriptor.
             os.link(f"/proc/self/fd/{descriptor}", scratch, src_dir_fd=descriptor)

@@ -5,6 +5,7 @@ from functools import lru_cache
 from time import perf_counter
 from typing import NamedTuple
 
+from casbridge.batch.postponing import Postponed
 from casbridge.decompose.methods import decompose
 from casbridge.decompose.options import Options
 from casbridge.decompose.result import Decomposed, Result
@@ -90,10 +91,18 @@ class EntryTask:
         # In one variable, functions and symbolic powers take part in the decomposition.
         split = amplitude_parts if self.options.variable is None else entry_parts
         parts = split(entry, self.options.verify)
-        try:
-            return {name: decompose(part, self.options) for name, part in parts.items()}
-        except InputError as error:
-            raise type(error)(f"{entry.place}: {error}") from None
+        results: dict[str | None, Result] = {}
+        postponed = None
+        for name, part in parts.items():
+            try:
+                results[name] = decompose(part, self.options)
+            except Postponed as request:
+                postponed = request  # The other parts join the same batch.
+            except InputError as error:
+                raise type(error)(f"{entry.place}: {error}") from None
+        if postponed:
+            raise postponed
+        return results
 
 
 def _degrees(results: Sequence[Result]) -> tuple[int | None, int | None]:

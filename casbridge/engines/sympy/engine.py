@@ -1,4 +1,4 @@
-"""The fallback where Singular is absent: sympy finds the basis, and FLINT divides by it."""
+"""sympy finds the basis, and FLINT divides by it."""
 
 from typing import Any
 
