@@ -13,6 +13,7 @@ from casbridge.algebra.ordering import Ordering
 from casbridge.batch.postponing import Postponed, may_postpone
 from casbridge.engines.renaming import Renaming
 from casbridge.errors import EngineError, TimeLimitError
+from casbridge.notices import detail
 from casbridge.watch import watching
 
 # Past this many terms, a job outweighs the start of a program.
@@ -76,7 +77,8 @@ class Batcher:
             try:
                 with watching(self._seconds, silent=True):
                     self._results.update(zip(keys, self._run_all(jobs), strict=True))
-            except (EngineError, TimeLimitError):
+            except (EngineError, TimeLimitError) as error:
+                detail(f"a batch of {len(jobs)} jobs is given up: {error}")
                 self._batch_size = max(len(jobs) // 4, 2)
                 if len(jobs) == 2:
                     # The jobs are hard or the program is broken, so try less and less often.

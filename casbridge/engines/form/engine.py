@@ -1,5 +1,6 @@
 """Reductions in FORM, term by term, by a basis that another engine computes."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby
@@ -14,6 +15,8 @@ from casbridge.engines.form.symbols import FormSymbols
 from casbridge.engines.renaming import Renaming
 from casbridge.runners.base import Runner
 from casbridge.templating import render
+
+_PROCEDURE_NAME = re.compile(r"^#(?:procedure|call) \w+", re.M)
 
 
 class FormEngine:
@@ -36,15 +39,17 @@ class FormEngine:
         return self._bases.basis(ordering)
 
     def _reduce_all(self, jobs: Sequence[Reduction]) -> list[FractionSum]:
-        """FORM calls the latest procedure of a name, so each ordering defines its own."""
         self._bases.prepare_bases(job.ordering for job in jobs)
         program = []
         for (ordering, _), group in groupby(jobs, lambda job: (job.ordering, job.value.ring)):
             values = [job.value for job in group]
             renaming = Renaming(ordering, values[0].ring.names)
             expressions = list(map(FormSymbols(renaming).expression, values))
-            program.append(self._procedures(ordering, renaming.ring.names))
-            program.append(render("form/reduce.frm.j2", expressions=expressions, file=RESULT_FILE))
+            script = self._procedures(ordering, renaming.ring.names) + render(
+                "form/reduce.frm.j2", expressions=expressions, file=RESULT_FILE
+            )
+            # Each ordering has its own procedures, and FORM lets none be defined twice.
+            program.append(_PROCEDURE_NAME.sub(rf"\g<0>{len(program)}", script))
         results = one_line_each(run_form(self._runner, "".join(program)), len(jobs), "FORM")
         return [job.read(result) for job, result in zip(jobs, results, strict=True)]
 
