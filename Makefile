@@ -11,7 +11,7 @@ demo: $(VENV)/installed
 	$(BIN)/casbridge apart examples/c107.m
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -m "not slow and not container"
+	$(BIN)/pytest -m "not slow and not container and not slurm"
 
 test-slow: $(VENV)/installed-dev mathics
 	$(BIN)/pytest -m "slow and not container"
@@ -21,6 +21,10 @@ mathics: $(VENV)/mathics/installed
 # Needs root, podman, runc and debootstrap; see containers/with-podman.
 test-containers: $(VENV)/installed-dev
 	containers/with-podman $(BIN)/pytest -m container
+
+# Needs root, Slurm and munge; see containers/with-slurm.
+test-slurm: $(VENV)/installed-dev
+	containers/with-slurm $(BIN)/pytest -m slurm
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
