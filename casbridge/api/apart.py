@@ -11,7 +11,7 @@ from casbridge.algebra.expression_text import unknown_names
 from casbridge.api.decomposition import decomposition
 from casbridge.api.denominator_set import DenominatorSet
 from casbridge.api.plans import Choices, options_for, plan_for
-from casbridge.api.table import Table, read
+from casbridge.api.table import Table, as_table
 from casbridge.decompose.multivariate.groebner import over_shared_factors
 from casbridge.errors import InputError
 from casbridge.formats.printing.fraction_text import sum_text
@@ -133,7 +133,7 @@ def apart(
     """
     given = {name: value for name, value in locals().items() if name != "expression"}
     if isinstance(expression, PathLike | Table):
-        return (expression if isinstance(expression, Table) else read(expression)).apart(**given)
+        return as_table(expression).apart(**given)
     choices = Choices(**given)
     reader = Reader()
     options = options_for(choices, reader)

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from shlex import quote
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from casbridge.api.plans import Choices, options_for, plan_for_document
 from casbridge.api.table_output import output_for
@@ -28,7 +27,7 @@ from casbridge.workflows.tables.run import TableSettings, decompose_table
 if TYPE_CHECKING:
     from casbridge.algebra.factor import Factor
     from casbridge.api.table import Table
-    from casbridge.api.types import FilePath, OutputFormat
+    from casbridge.api.types import FilePath, OutputFormat, SeriesOrder, Values
     from casbridge.decompose.plan import DecompositionPlan
     from casbridge.formats.documents.document import Document
     from casbridge.workflows.exports.manifest import Manifest
@@ -108,21 +107,17 @@ def export_rules(
     prefix: str | None,
     choices: Choices,
     statements: str | None,
-    values: Mapping[Any, Any] | Sequence[str],
-    series: tuple[Any, int] | str | None,
+    values: Values,
+    series: SeriesOrder | None,
 ) -> str:
-    """`values` and `series` may be the texts of the command line."""
+    from casbridge.api.substitutions import substitution_for
     from casbridge.workflows.exports.form_table import export_form_table
-    from casbridge.workflows.substitution.request import Substitution, read_series, read_values
 
     _check(target, 1, prefix, choices)
     if target != "form" or choices.var is not None or not statements:
         raise InputError("--table is for the target form without --var; --set and --series need it")
     document = table._document
-    syntax = document.source_syntax()
-    texts = [f"{x}={y}" for x, y in values.items()] if isinstance(values, Mapping) else values
-    order = f"{series[0]}:{series[1]}" if isinstance(series, tuple) else series
-    request = Substitution((), read_values(texts, syntax), read_series(order, syntax))
+    request = substitution_for(document, (), values, series)
     given = choices.denominators
     others = [] if given is None else read_factors(given, Reader())
 

@@ -6,7 +6,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
 
 from casbridge.api.formula import Formula
-from casbridge.api.table import Table, read
+from casbridge.api.table import Table, as_table
 from casbridge.workflows.inputs import Reader, map_nested
 from casbridge.workflows.shrinking.expressions import short_text
 
@@ -76,8 +76,7 @@ def shrink(expression: Expressions | Table, *, effort: Effort = 2) -> Any:
     (x+y)^2/z/(x-y)
     """
     if isinstance(expression, PathLike | Table):
-        table = expression if isinstance(expression, Table) else read(expression)
-        return table.shrink(effort=effort)
+        return as_table(expression).shrink(effort=effort)
     reader = Reader()
     nested = reader.nested(expression)
     return map_nested(lambda each: ShortForm._of(each, reader.originals, effort), nested)

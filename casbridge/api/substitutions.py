@@ -10,10 +10,14 @@ from casbridge.algebra.expression import Expression, Symbol
 from casbridge.errors import InputError
 from casbridge.workflows.inputs import Reader
 from casbridge.workflows.substitution.expressions import substitute_expression
-from casbridge.workflows.substitution.request import Substitution
+from casbridge.workflows.substitution.request import Substitution, read_series, read_values
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from casbridge.api.formula import Formula
+    from casbridge.api.types import SeriesOrder, Values
+    from casbridge.formats.documents.document import Document
 
 Pairs = list[tuple[Any, Any]]
 
@@ -34,6 +38,24 @@ def checked_order(order: Any) -> int:
         return index(order)
     except TypeError:
         raise InputError(f"the order of a series is a whole number, not {order!r}") from None
+
+
+def substitution_for(
+    document: Document, rules: Sequence[Document], values: Values, series: SeriesOrder | None
+) -> Substitution:
+    """Texts are in the document's dialect, and may be those of the command line."""
+    syntax = document.source_syntax()
+    if isinstance(values, Mapping):
+        texts = (f"{old}={new if isinstance(new, str) else 0}" for old, new in values.items())
+        read = read_values(texts, syntax)
+        for name, new in zip(list(read), values.values(), strict=True):
+            if not isinstance(new, str):
+                read[name] = Reader().single(new)
+    else:
+        read = read_values([values] if isinstance(values, str) else values, syntax)
+    if series is not None and not isinstance(series, str):
+        series = f"{series[0]}:{checked_order(series[1])}"
+    return Substitution(rules, read, read_series(series, syntax))
 
 
 def substituted(

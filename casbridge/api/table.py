@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
 
 from casbridge.api.table_contents import TableContents
-from casbridge.api.table_output import Output, output_for
+from casbridge.api.table_output import Output, optional_path, output_for
+from casbridge.errors import InputError
 from casbridge.formats.parsing.text_source import FileSource
 from casbridge.notices import notify
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Sequence
     from contextlib import AbstractContextManager
     from typing import Any, Literal, Unpack
 
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
         Candidates,
         Dialect,
         Effort,
+        ExpressionLike,
         FilePath,
         Language,
         MasterRole,
@@ -29,6 +32,9 @@ if TYPE_CHECKING:
         OutputFormat,
         ReconstructionMethod,
         Scheduler,
+        SeriesOrder,
+        ShrinkOptions,
+        Values,
         Variable,
         Variables,
     )
@@ -53,7 +59,7 @@ def read(
     """
     name = os.fspath(path)
     return Table._of(
-        FileSource(name), name, dialect, polyratfun, _optional_path(with_definitions)
+        FileSource(name), name, dialect, polyratfun, optional_path(with_definitions)
     )._open()
 
 
@@ -99,6 +105,7 @@ class Table(TableContents):
     Attributes:
         summary: a line about the operation that made this table.
         failures: the entries that it failed on and kept as they were. They also give a warning.
+        without_rule: after `substitute`, the integrals that had no rule.
 
     >>> table = Table("{f[1] -> 1/(x*(x+1)), f[2] -> x/(x-1)}").apart()
     >>> print(table["f[2]"])
@@ -111,6 +118,7 @@ class Table(TableContents):
         effort: Effort = 2,
         inline: bool = False,
         definitions: FilePath | None = None,
+        series: SeriesOrder | None = None,
         output: FilePath | None = None,
         to: OutputFormat | None = None,
         jobs: int | None = None,
@@ -125,25 +133,50 @@ class Table(TableContents):
             effort: 1 is for gigabytes, and 3 searches about ten times longer than 2.
             inline: write no definitions.
             definitions: leave the short symbols in place, and write their rules to this file.
+            series: a variable and an order, to expand first as `series` does.
         """
-        from casbridge.workflows.shrinking.run import ShrinkSettings, shrink_document
+        options = {name: x for name, x in locals().items() if name not in ("self", "series")}
+        if series is not None:
+            return self.substitute(series=series, **options)
+        from casbridge.api.table_shrinking import shrunk
 
-        started = perf_counter()
-        with self._output(output, to, progress) as result:
-            settings = ShrinkSettings(
-                source=self._path,
-                destination=result.path,
-                to=to,
-                inline=inline,
-                definitions=_optional_path(definitions),
-                effort=effort,
-                report=_optional_path(report),
-                jobs=jobs,
-                scheduler=scheduler,
-                checkpoint=_optional_path(checkpoint),
-            )
-            summary = shrink_document(self._document, settings)
-            return result.finish(summary.line(perf_counter() - started), summary.failures)
+        return shrunk(self, None, **options)
+
+    def substitute(
+        self,
+        rules: Table | FilePath | Sequence[Table | FilePath] | Mapping[Any, ExpressionLike] = (),
+        values: Values = (),
+        series: SeriesOrder | None = None,
+        **options: Unpack[ShrinkOptions],
+    ) -> Table:
+        """Insert tables, set variables and expand, in this order, and shrink the result.
+
+        The new table's `without_rule` lists the integrals that no table had a rule for.
+
+        Args:
+            rules: tables or their files, whose right sides replace integrals and other calls.
+                A dict here is taken for `values`.
+            values: such as `{"d": "4-2*eps"}`. They act at once, also inside function arguments.
+            series: a variable and an order, such as `("eps", 0)`, as for `series`.
+            options: those of `shrink`.
+        """
+        from casbridge.api.substitutions import substitution_for
+        from casbridge.api.table_shrinking import shrunk
+
+        if isinstance(rules, Mapping):
+            if values:
+                raise InputError("give the values once; rules are tables or files")
+            rules, values = (), rules
+        listed = [rules] if isinstance(rules, Table | str | os.PathLike) else rules
+        tables = [as_table(each)._document for each in listed]
+        return shrunk(self, substitution_for(self._document, tables, values, series), **options)
+
+    def series(self, variable: Variable, order: int, **options: Unpack[ShrinkOptions]) -> Table:
+        """The Laurent expansion around 0, up to and including the power `order` of the variable.
+
+        The result is shrunk, and the options are those of `shrink`.
+        """
+        return self.substitute(series=(variable, order), **options)
 
     def apart(
         self,
@@ -183,10 +216,10 @@ class Table(TableContents):
                 to=to,
                 abbreviate=abbreviate,
                 keep_smaller=keep_smaller,
-                report=_optional_path(report),
+                report=optional_path(report),
                 jobs=jobs,
                 scheduler=scheduler,
-                checkpoint=_optional_path(checkpoint),
+                checkpoint=optional_path(checkpoint),
             )
             summary = decompose_table(document, plan, settings)
             if summary.fallbacks:
@@ -216,9 +249,7 @@ class Table(TableContents):
         """
         from casbridge.workflows.reconstructing_files import Search, reconstruct_document
 
-        search = Search(
-            denominators, method, max_probes, _optional_path(store), seed, timeout, jobs
-        )
+        search = Search(denominators, method, max_probes, optional_path(store), seed, timeout, jobs)
         with self._output(output, None, progress) as result:
             return result.finish(reconstruct_document(self._document, search, result.path))
 
@@ -261,8 +292,7 @@ class Table(TableContents):
         """
         from casbridge.workflows.comparison import Comparison
 
-        other = other if isinstance(other, Table) else read(other)
-        comparison = Comparison(self._document, other._document, jobs)
+        comparison = Comparison(self._document, as_table(other)._document, jobs)
         return Check(tuple(comparison.differences()), comparison.pairs)
 
     def codegen(
@@ -300,8 +330,8 @@ class Table(TableContents):
         var: Variable | None = None,
         prefix: str | None = None,
         table: Literal["fill", "id"] | None = None,
-        values: Mapping[Any, Any] | Sequence[str] = (),
-        series: tuple[Variable, int] | str | None = None,
+        values: Values = (),
+        series: SeriesOrder | None = None,
         **options: Unpack[ApartOptions],
     ) -> str:
         """Write a folder of jobs that need only FORM or Singular; `collect` reads their results.
@@ -350,5 +380,5 @@ class Table(TableContents):
         return bool(self.summary) and not has_rules and self._document.format is not Format.PFD
 
 
-def _optional_path(path: FilePath | None) -> str | None:
-    return None if path is None else os.fspath(path)
+def as_table(given: Table | FilePath) -> Table:
+    return given if isinstance(given, Table) else read(given)

@@ -31,6 +31,7 @@ class TableContents:
 
     summary: str = ""
     failures: tuple[str, ...] = ()
+    without_rule: tuple[str, ...] = ()
 
     # No source: the table went to a stream. No path: it has no file that lasts.
     _source: TextSource | None

@@ -79,3 +79,7 @@ def _scratch_name(document: Document | None, to: str | None) -> str:
     name = "" if document is None else os.path.basename(document.name).removesuffix(".gz")
     stem, extension = os.path.splitext("table" if name[:1] in "<" else name)
     return stem + (EXTENSIONS[to][0] if to in EXTENSIONS else extension)
+
+
+def optional_path(path: FilePath | None) -> str | None:
+    return None if path is None else os.fspath(path)

@@ -1,6 +1,6 @@
 """The types of the public functions' arguments. Only type checkers import this module."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from os import PathLike
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar
@@ -32,6 +32,8 @@ Variable: TypeAlias = str | SympyExpression
 Variables: TypeAlias = Variable | Sequence[Variable]
 ExpressionLike: TypeAlias = str | int | float | Fraction | Formula | SympyExpression
 Expressions: TypeAlias = ExpressionLike | Array | PathLike[str] | Sequence["Expressions"]
+Values: TypeAlias = Mapping[Any, ExpressionLike] | str | Sequence[str]
+SeriesOrder: TypeAlias = tuple[Variable, int] | str
 Candidates: TypeAlias = Expressions | Iterable[ExpressionLike]
 
 Number: TypeAlias = int | Fraction
@@ -76,6 +78,19 @@ class ApartOptions(TypedDict, total=False):
     timeout: float | None
     cache: bool
     verify: bool
+
+
+class ShrinkOptions(TypedDict, total=False):
+    effort: Effort
+    inline: bool
+    definitions: FilePath | None
+    output: FilePath | None
+    to: OutputFormat | None
+    jobs: int | None
+    scheduler: Scheduler | None
+    checkpoint: FilePath | None
+    progress: bool
+    report: FilePath | None
 
 
 class ProbingOptions(TypedDict, total=False):

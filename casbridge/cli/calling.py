@@ -23,9 +23,9 @@ def keywords(arguments: Namespace, *without: str) -> dict[str, Any]:
     return given
 
 
-def conclude(table: "Table") -> int:
+def conclude(table: "Table", verdict: str = "kept as it was") -> int:
     """Name the entries that failed, sum up, and return the exit status."""
     for failure in table.failures:
-        complain(f"kept as it was: {failure}")
+        complain(f"{verdict}: {failure}")
     say(table.summary)
     return 1 if table.failures else 0

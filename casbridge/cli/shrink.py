@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 
 from casbridge.cli.calling import conclude, keywords
 from casbridge.cli.input_arguments import add_input, read_input
+from casbridge.cli.substitution_arguments import add_series_option
 from casbridge.cli.worker_arguments import add_worker_options
 from casbridge.formats.writing import OUTPUT_FORMATS
-from casbridge.workflows.shrinking.run import ShrinkSettings
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -16,6 +16,7 @@ def configure(parser: ArgumentParser) -> None:
         "  casbridge shrink box.tables --to mathematica -o box.m"
     )
     add_input(parser)
+    add_series_option(parser)
     add_shrink_output_options(parser)
     add_worker_options(parser)
 
@@ -41,21 +42,6 @@ def add_shrink_output_options(parser: ArgumentParser) -> None:
         help="1 is for gigabytes, and 3 searches about ten times longer (default: 2)",
     )
     output.add_argument("--report", metavar="FILE.json", help="write figures for each entry")
-
-
-def shrink_settings(arguments: Namespace) -> ShrinkSettings:
-    """For a command with `add_shrink_output_options` and `add_worker_options`."""
-    return ShrinkSettings(
-        source=arguments.file,
-        destination=None if arguments.output == "-" else arguments.output,
-        to=arguments.to,
-        inline=arguments.inline,
-        definitions=arguments.definitions,
-        effort=arguments.effort,
-        report=arguments.report,
-        jobs=arguments.jobs,
-        scheduler=arguments.scheduler,
-    )
 
 
 def run(arguments: Namespace) -> int:

@@ -1,7 +1,7 @@
 import inspect
 import pydoc
 import re
-from typing import get_args
+from typing import Unpack, get_args
 
 import pytest
 
@@ -14,6 +14,7 @@ from casbridge.cli.main import main
 
 from support import ROOT
 
+NAMES = {**vars(types), "Unpack": Unpack, "Table": casbridge.Table}
 FUNCTIONS = {
     "collect": [casbridge.collect],
     "engines": [casbridge.engine_versions],
@@ -60,7 +61,7 @@ def test_each_command_shows_an_example_in_its_help(command, capsys):
 
 
 def literals_in(annotation):
-    hint = eval(annotation, vars(types)) if isinstance(annotation, str) else annotation
+    hint = eval(annotation, NAMES) if isinstance(annotation, str) else annotation
     return [value for part in get_args(hint) for value in get_args(part) or [part]]
 
 
@@ -77,8 +78,8 @@ def test_every_flag_and_choice_is_one_of_python(command):
     annotations = {}
     for function in FUNCTIONS.get(command) or [getattr(casbridge.Table, command)]:
         annotations |= function.__annotations__
-    if "options" in annotations:
-        annotations |= types.ApartOptions.__annotations__
+    if options := annotations.get("options"):
+        annotations |= get_args(eval(options, NAMES))[0].__annotations__
     annotations |= {name: casbridge.read.__annotations__[name] for name in READING_OPTIONS}
     for name, action in flags_of(command):
         assert name in annotations, action.option_strings

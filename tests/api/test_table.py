@@ -93,6 +93,19 @@ def test_definitions_beside_a_table_are_not_lost(tmp_path, monkeypatch, output):
     assert read("elsewhere/copy.m") == table == pickle.loads(saved)
 
 
+def test_substitute_and_series(cli, path, tmp_path):
+    amplitude = Table("f[2,1]*(x+1)/(d-4) + f[7,7]")
+    result = amplitude.substitute(path, {"d": "4-2*eps", sympy.Symbol("y"): 1e-5})
+    assert result == Table("-(g[0]/x + g[1]*x*(x+1)/(x-1/100000))/(2*eps) + f[7,7]")
+    assert "f[7,7]" in result.without_rule
+    assert amplitude.substitute([read(path)], "d=5") == amplitude.substitute({"d": 5}).substitute(
+        path
+    )
+    table = Table("{a -> 1/(e*(1-e))}")
+    assert table.series("e", 1) == table.shrink(series=("e", 1)) == Table("{a -> 1/e + 1 + e}")
+    assert cli("shrink", "-e", str(table), "--series", "e:1").out == str(table.series("e", 1))
+
+
 def test_a_path_gives_a_table(path):
     assert str(casbridge.shrink(path)) == str(read(path).shrink())
     assert str(casbridge.apart(path, "x")) == str(casbridge.apart(read(path), var="x"))

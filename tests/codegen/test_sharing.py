@@ -47,10 +47,10 @@ def test_nested_definitions_are_not_written_out():
 @pytest.mark.parametrize("to", [None, "json"])
 def test_a_shrunk_table_gives_the_same_evaluator_with_fewer_operations(to):
     table = read(EXAMPLES / "double-box.m")
-    before, after = table.codegen(), table.shrink(to=to).codegen()
+    before, after = table.codegen(type="quad"), table.shrink(to=to).codegen(type="quad")
     assert (after.variables, after.results) == (before.variables, before.results)
     assert after.operations < 0.7 * before.operations
-    assert after(3.3, 1.7, -0.4) == pytest.approx(before(3.3, 1.7, -0.4), rel=1e-10)
+    assert after(3.3, 1.7, -0.4) == pytest.approx(before(3.3, 1.7, -0.4), rel=1e-20)
 
 
 def test_masters_can_be_arguments_and_any_function_can_have_its_coefficient():
