@@ -123,9 +123,11 @@ class TableContents:
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the contents, so that it does not depend on any file."""
-        document = self._document._replace(pieces=list(self._document.pieces))
-        state = {key: value for key, value in vars(self).items() if key != "_index"}
+        document = self._document
         source = StringSource(str(self), document.name)
+        own_source = source if document.source is self._source else None
+        document = document._replace(pieces=list(document.pieces), source=own_source)
+        state = {key: value for key, value in vars(self).items() if key != "_index"}
         return state | {"_source": source, "_path": None, "_document": document}
 
     def _title(self) -> str:

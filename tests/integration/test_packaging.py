@@ -17,7 +17,7 @@ table = casbridge.read("double-box.m")
 short = pickle.loads(pickle.dumps(table.shrink(effort=1)))
 assert short == table and short.size < table.size
 for kind in "double", "quad", "ball":
-    assert abs(float(short.codegen(type=kind)(d=5, s=2, t=-1)[2]) + 0.5) < 1e-12
+    assert abs(float(short.codegen(type=kind)(d=7, s=2, t=-1)[2]) + 0.75) < 1e-12
 assert "casbridge_evaluate" in str(short.codegen("c"))
 assert str(casbridge.apart("1/(x*(1-x))").series("x", 0)) == "1 + 1/x"
 print(casbridge.__file__)
