@@ -77,6 +77,25 @@ def read_rules(path):
     return rules
 
 
+def rules_of(reduction):
+    return {target: reduction.rule(target) for target in reduction.targets}
+
+
+def values_of(rules, **point):
+    """Each coefficient at a point, so that tables can be compared."""
+    point = point or {"s": Fraction(7, 3), "m2": Fraction(5, 11), "t": Fraction(-13, 17)}
+    point = {"d": Fraction(337, 100)} | point
+    return {name: {m: at(x, **point) for m, x in rule.items()} for name, rule in rules.items()}
+
+
+def listing(*files, **keys):
+    return {"select_mandatory_list": [[file] for file in files], **keys}
+
+
+def export_job(*files, kind="kira2math", **keys):
+    return {kind: {"target": [[file] for file in files], **keys}}
+
+
 def indices(integral):
     return [int(index) for index in integral.partition("[")[2][:-1].split(",")]
 
@@ -84,4 +103,4 @@ def indices(integral):
 def at(text, **point):
     """The exact value of a coefficient, by Python's own parser."""
     code = re.sub(r"(?<![\w^])\d+", r"Fraction(\g<0>)", text).replace("^", "**")
-    return eval(code, {"Fraction": Fraction, "den": lambda x: 1 / x}, point)
+    return eval(code, {"Fraction": Fraction, "den": lambda x: 1 / x, "num": lambda x: x}, point)

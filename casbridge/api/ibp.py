@@ -1,20 +1,25 @@
 """Reduction of Feynman integrals to master integrals, from Kira's job files."""
 
-import os
-from collections.abc import Callable, Sequence
-from pathlib import Path
-from typing import Any
+from __future__ import annotations
 
-from casbridge.decompose.options import Options
-from casbridge.decompose.plan import DecompositionPlan
-from casbridge.errors import CasbridgeError, InputError
-from casbridge.formats.reading import open_document
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from casbridge.errors import InputError
 from casbridge.ibp.database import current
-from casbridge.ibp.kira_files.jobs import Export, JobFile, Selection, Stage, read_jobs
-from casbridge.ibp.run import JobRunner
 from casbridge.ibp.solvers.numerical import coefficients_at
-from casbridge.ibp.table import fraction_text
-from casbridge.workflows.tables.run import TableSettings, decompose_table
+from casbridge.workflows.reducing import ReduceSettings, run_job_file
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from casbridge.api.types import Scheduler
+    from casbridge.ibp.exports import Exporter
+    from casbridge.ibp.reduction import Reducer
+    from casbridge.ibp.run import JobRunner
+    from casbridge.ibp.table import RuleTable
 
 __all__ = ["Reduction", "reduce_integrals"]
 
@@ -26,37 +31,48 @@ class Reduction:
         masters: the master integrals, simplest first.
         targets: the integrals that were asked for, without those of zero sectors.
         unreduced: the targets that need more seeds. Their rules, if any, are true but not final.
-        variables: those of the coefficients. The last is the dimension `d`.
+        variables: those of the coefficients. The last is the dimension `d`, also in a series.
         files: the exported tables.
     """
 
-    def __init__(self, session: JobRunner) -> None:
-        self._session = session
-        stored = [
-            outcome
-            for table in session.tables.values()
-            for outcome in current(table.outcomes[::-1])
-        ]
-        outcomes = current(session.outcomes) or stored
-        self.masters = _distinct([outcome.masters for outcome in outcomes])
-        self.targets = _distinct([outcome.targets for outcome in outcomes])
-        self.unreduced = _distinct([*(outcome.unreduced for outcome in outcomes), session.missing])
-        self.variables: tuple[str, ...] = session.system.field.ring.names
-        self.files = tuple(session.exported)
+    masters: tuple[str, ...]
+    targets: tuple[str, ...]
+    unreduced: tuple[str, ...]
+    variables: tuple[str, ...]
+    files: tuple[Path, ...]
+    _exporter: Exporter
+    _reducers: list[Reducer]
+    _tables: list[RuleTable]
+
+    @classmethod
+    def _of(cls, session: JobRunner) -> Reduction:
+        self = cls()
+        self._exporter, self._reducers = session.exporter, session.reducers
+        self._tables = list(session.tables.values())
+        stored = [summary for table in self._tables for summary in table.summaries]
+        summaries = current(session.summaries) or stored
+        self.masters = _distinct([one.masters for one in summaries])
+        self.targets = _distinct([one.targets for one in summaries])
+        missing = (one.missing for one in session.written)
+        self.unreduced = _distinct([*(one.unreduced for one in summaries), *missing])
+        self.variables = session.variables
+        self.files = tuple(one.path for one in session.written)
+        return self
 
     def __repr__(self) -> str:
         return f"<Reduction of {len(self.targets):,} integrals to {len(self.masters):,} masters>"
 
     def rule(self, integral: str) -> dict[str, str]:
         """The coefficient of each master in a target. It is empty if the integral vanishes."""
-        session = self._session
-        parsed = session.integral(integral)
-        if session.system.is_zero(parsed.family, parsed.sector):
+        parsed = self._exporter.integral(integral)
+        if self._exporter.is_zero(parsed):
             return {}
-        for table in session.tables.values():
-            if (rule := table.rules.get(str(parsed))) is not None:
-                return {m: fraction_text(session.system.field, text) for m, text in rule.items()}
-        reason = "it is not a target" if session.tables else "only the masters were asked for"
+        for table in self._tables:
+            if str(parsed) in table.masters:
+                return {str(parsed): "1"}
+            if table.run_of(str(parsed)):
+                return dict(self._exporter.terms(table, parsed))
+        reason = "it is not a target" if self._tables else "only the masters were asked for"
         raise InputError(f"there is no rule for {parsed}: {reason}")
 
     def black_box(
@@ -69,22 +85,20 @@ class Reduction:
         has a value for each of `variables`. Where the equations are singular, which may also
         be off the poles, the box raises ZeroDivisionError.
         """
-        session = self._session
-        target = session.integral(integral)
-        names = self.masters if master is None else ["".join(master.split())]
+        target = self._exporter.integral(integral)
+        names = self.masters if master is None else [str(self._exporter.integral(master))]
         if names and names[0] not in self.masters:
-            names = [str(session.integral(names[0]))]
-            if names[0] not in self.masters:
-                raise InputError(f"{names[0]} is not one of the masters")
-        for reducer in reversed([one for one in session.reducers if one.job.seeds]):
-            plan, weight = reducer.prepared[0], reducer.system.weight
-            if not weight(target) or weight(target) in plan.targets:
+            raise InputError(f"{names[0]} is not one of the masters")
+        for reducer in reversed([one for one in self._reducers if one.job.has_equations]):
+            own = reducer.as_own(target)
+            if own and (weight := reducer.system.weight(own)) in (0, *reducer.plan.targets):
                 break
         else:
-            raise InputError(f"{target} is not a target of a reduce_sectors job of this file")
+            raise InputError(f"{target} is not a target of a reduction in this job file")
+        plan = reducer.plan
         weights = {str(reducer.system.integrals[one]): one for one in plan.masters}
         # A master of another job gets a weight that no integral has, and so the coefficient 0.
-        pairs = [(weight(target), weights.get(name, -1)) for name in names]
+        pairs = [(weight, weights.get(name, -1)) for name in names]
 
         def box(point: Sequence[int], modulus: int | None) -> Any:
             values = coefficients_at(plan, pairs, point, modulus)
@@ -100,6 +114,12 @@ def reduce_integrals(
     masters_only: bool = False,
     all_seeds: bool = False,
     jobs: int | None = None,
+    solver: Literal["auto", "exact", "modular"] = "auto",
+    shrink: bool = False,
+    series: str | None = None,
+    set_value: Mapping[str, int | Fraction | str] | None = None,
+    integral_ordering: int | None = None,
+    scheduler: Scheduler | None = None,
 ) -> Reduction:
     """Run a Kira job file, and write its results where Kira would.
 
@@ -114,40 +134,27 @@ def reduce_integrals(
         masters_only: stop once the masters are known, which is enough for a black box.
         all_seeds: use every seed of the job, also those that seem to add nothing.
         jobs: the most processes; None for all cores.
+        solver: "exact" eliminates with polynomials. "modular" solves at points modulo primes,
+            and reconstructs the table. "auto" chooses by the size of the job.
+        shrink: like `apart`, but write the short form of `casbridge.shrink`.
+        series: such as "eps:2". Set d = 4 - 2 eps, and expand all coefficients through eps^2.
+        set_value: numbers or expressions for variables, as Kira's option of this name.
+        integral_ordering: 1 to 8, as Kira's option of this name.
+        scheduler: a Dask address or client, for the probes of the modular solver.
     """
-    if jobs is not None and jobs < 1:
-        raise InputError("the number of jobs must be at least 1")
-    if apart and masters_only:
-        raise InputError("there is no table to decompose if only the masters are asked for")
-    file = read_jobs(Path(job_file))
-    if apart and not file.exports:
-        file.exports = _exports_of_targets(file)
-    session = JobRunner(file, all_seeds)
-    session.run(jobs, masters_only, (lambda path: _decompose(path, jobs)) if apart else None)
-    return Reduction(session)
-
-
-def _exports_of_targets(file: JobFile) -> list[Export]:
-    exports: dict[tuple[Path, str], Export] = {}
-    for job in (one for one in file.reductions if one.stage > Stage.SYMMETRIES):
-        for family in file.families:
-            ranges = [one for one in job.targets.ranges if one.family is family]
-            integrals = [one for one in job.targets.integrals if one.family is family]
-            if ranges or integrals:
-                new = Export("kira2math", family, family.name, Selection(), False, job.folder)
-                targets = exports.setdefault((job.folder, family.name), new).targets
-                targets.ranges += ranges
-                targets.integrals += integrals
-    return list(exports.values())
-
-
-def _decompose(path: Path, jobs: int | None) -> None:
-    settings = TableSettings(source=str(path), destination=str(path), jobs=jobs)
-    summary = decompose_table(
-        open_document(str(path)), DecompositionPlan(Options(), {}, {}), settings
+    settings = ReduceSettings(
+        apart=apart,
+        shrink=shrink,
+        series=series,
+        masters_only=masters_only,
+        all_seeds=all_seeds,
+        values={name: str(value) for name, value in (set_value or {}).items()},
+        ordering=integral_ordering,
+        solver=solver,
+        jobs=jobs,
+        scheduler=scheduler,
     )
-    if summary.failures:
-        raise CasbridgeError(f"kept as it was: {summary.failures[0]}")
+    return Reduction._of(run_job_file(Path(job_file), settings))
 
 
 def _distinct(lists: list[list[str]]) -> tuple[str, ...]:

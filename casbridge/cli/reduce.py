@@ -6,7 +6,8 @@ from time import perf_counter
 
 from casbridge.api.ibp import reduce_integrals
 from casbridge.cli.messages import say
-from casbridge.cli.worker_arguments import add_jobs_option
+from casbridge.cli.worker_arguments import add_worker_options
+from casbridge.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -14,20 +15,56 @@ def configure(parser: ArgumentParser) -> None:
         "The masters go to standard output, and the tables to results/, as with Kira.\n\n"
         "examples:\n"
         "  casbridge reduce jobs.yaml\n"
-        "  casbridge reduce examples/double-box/jobs.yaml --apart"
+        "  casbridge reduce examples/double-box/jobs.yaml --apart\n"
+        "  casbridge reduce jobs.yaml --shrink --series eps:2 --set_value t=-3"
     )
     parser.add_argument("job_file", metavar="JOBS.yaml", help="with the folder config beside it")
     extent = parser.add_mutually_exclusive_group()
     extent.add_argument(
         "--apart", action="store_true", help="write the tables in partial fractions"
     )
+    extent.add_argument("--shrink", action="store_true", help="write the tables in a short form")
     extent.add_argument(
         "--masters-only", action="store_true", help="stop once the masters are known"
     )
     parser.add_argument(
+        "--series", metavar="eps:N", help="set d = 4 - 2 eps, and expand through eps^N"
+    )
+    parser.add_argument(
+        "--solver",
+        choices=("auto", "exact", "modular"),
+        default="auto",
+        help="polynomials, or reconstruction from values modulo primes (default: by the size)",
+    )
+    parser.add_argument(
         "--all-seeds", action="store_true", help="also use the seeds that seem to add nothing"
     )
-    add_jobs_option(parser)
+    kira = parser.add_argument_group("Kira's options")
+    kira.add_argument(
+        *("--set_value", "--set-value"),
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="give a variable a value; may be repeated",
+    )
+    kira.add_argument(
+        *("--integral_ordering", "--integral-ordering"),
+        type=int,
+        metavar="N",
+        help="Kira's ordering, 1 to 8",
+    )
+    add_worker_options(parser)
+
+
+def _values(settings: list[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for setting in settings:
+        name, _, value = (part.strip() for part in setting.partition("="))
+        if not (name and value):
+            raise InputError(f"--set_value takes NAME=VALUE, and not {setting[:60]!r}")
+        if values.setdefault(name, value) != value:
+            raise InputError(f"--set_value gives {name} twice")
+    return values
 
 
 def run(arguments: Namespace) -> int:
@@ -38,6 +75,12 @@ def run(arguments: Namespace) -> int:
         masters_only=arguments.masters_only,
         all_seeds=arguments.all_seeds,
         jobs=arguments.jobs,
+        solver=arguments.solver,
+        shrink=arguments.shrink,
+        series=arguments.series,
+        set_value=_values(arguments.set_value),
+        integral_ordering=arguments.integral_ordering,
+        scheduler=arguments.scheduler,
     )
     for master in reduction.masters:
         print(master)

@@ -5,14 +5,15 @@ denominator is one integer that holds the power of each in 16 bits. Multiplying 
 then an addition, and cancelling is trial division: no greatest common divisor is ever needed.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
-from heapq import heapify, heappop, heapreplace
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache, partial
+from math import lcm, prod
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz
 from flint.utils.flint_exceptions import DomainError
 
+from casbridge.algebra.evaluation import Point
 from casbridge.algebra.ring import content, ordered_ring
 from casbridge.errors import DivisionByZeroError
 
@@ -32,6 +33,9 @@ class Field:
         self._factored: dict[str, tuple[fmpq, int]] = {}
         self.zero, self.one = self.number(0), self.number(1)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Field, (self.ring.names,)
+
     def number(self, value: int | fmpq) -> "Coefficient":
         return Coefficient(self, self.ring.constant(value), 0)
 
@@ -50,6 +54,11 @@ class Field:
             denominator -= power << index * _BITS
             yield index, power
 
+    @staticmethod
+    def power_of(index: int) -> int:
+        """The denominator that is just the factor with this number."""
+        return 1 << index * _BITS
+
     def factored(self, polynomial: fmpq_mpoly) -> tuple[fmpq, int]:
         """A nonzero polynomial as a number and a denominator."""
         if polynomial.is_constant():
@@ -67,7 +76,7 @@ class Field:
 
     def _unit(self, text: str) -> int:
         if text not in self._units:
-            self._units[text] = 1 << len(self.factors) * _BITS
+            self._units[text] = self.power_of(len(self.factors))
             self._guards |= self._units[text] << _BITS - 1
             self.factors.append(self.polynomial(text))
             self._texts.append(text)
@@ -75,6 +84,7 @@ class Field:
 
     def common_multiple(self, first: int, second: int) -> int:
         """The greater power of each factor, for all factors at once."""
+        # The top bit of each 16 is a guard. It survives the subtraction where first >= second.
         first_is_greater = (first | self._guards) - second & self._guards
         mask = first_is_greater - (first_is_greater >> _BITS - 1)
         return second ^ (first ^ second) & mask
@@ -97,57 +107,55 @@ class Field:
                     numerator = numerator / self.factors[index]
                 except DomainError:
                     break
-                denominator -= 1 << index * _BITS
+                denominator -= self.power_of(index)
         return Coefficient(self, numerator, denominator)
 
-    def total(self, fractions: Iterable[tuple[fmpq_mpoly, int]]) -> tuple[fmpq_mpoly, int]:
-        """A sum of numerators over denominators, the shortest first. Nothing is cancelled."""
-        alike: dict[int, fmpq_mpoly] = {}
-        for numerator, denominator in fractions:
-            alike[denominator] = (
-                alike[denominator] + numerator if denominator in alike else numerator
-            )
-        queue = [(len(top), n, top, bottom) for n, (bottom, top) in enumerate(alike.items()) if top]
-        heapify(queue)
-        while len(queue) > 1:
-            _, _, first, first_bottom = heappop(queue)
-            _, n, second, second_bottom = queue[0]
-            bottom = self.common_multiple(first_bottom, second_bottom)
-            top = self.widened(first, bottom - first_bottom)
-            top += self.widened(second, bottom - second_bottom)
-            heapreplace(queue, (len(top), n, top, bottom))
-        return queue[0][2:] if queue else (self.zero.numerator, 0)
-
     def text(self, value: "Coefficient") -> str:
-        """The stored form: `numerator;factor:power;factor:power`."""
-        factors = [(self._texts[index], n) for index, n in self.powers(value.denominator)]
+        """`numerator;factor:power;factor:power`. The digests in a database depend on this."""
+        return self.ring.text(value.numerator) + self.denominator_text(value.denominator)
+
+    def stored(self, value: "Coefficient") -> str:
+        """Like `text`, but the numerator has integer coefficients, so a factor may be a number."""
+        divisor = lcm(*(int(number.q) for number in value.numerator.coeffs()))
+        numerator = self.ring.text(value.numerator * divisor)
+        return numerator + divisor_text(divisor) + self.denominator_text(value.denominator)
+
+    def denominator_text(self, denominator: int) -> str:
+        factors = [(self._texts[index], n) for index, n in self.powers(denominator)]
         factors.sort(key=lambda factor: (len(factor[0]), factor[0]))
-        return self.ring.text(value.numerator) + "".join(f";{text}:{n}" for text, n in factors)
+        return "".join(f";{text}:{n}" for text, n in factors)
 
     def read(self, text: str) -> "Coefficient":
+        """The inverse of `text` and `stored`."""
         numerator, factors = split_text(text)
-        denominator = sum(self._unit(factor) * power for factor, power in factors)
-        return Coefficient(self, self.polynomial(numerator), denominator)
+        divisor = prod(fmpz(factor) ** power for factor, power in factors if factor.isdigit())
+        denominator = sum(self._unit(factor) * n for factor, n in factors if not factor.isdigit())
+        return Coefficient(self, self.polynomial(numerator) / divisor, denominator)
 
     def evaluator(
         self, point: Sequence[fmpq], scalar: Callable[[fmpq], Any]
     ) -> Callable[["Coefficient"], Any]:
         """Values at a point, as `scalar`s. A pole raises ZeroDivisionError."""
-        factors: dict[int, Any] = {}
+        coordinates = dict(zip(self.ring.names, point, strict=True))
+        value_of = partial(Point(coordinates.__getitem__, scalar).polynomial, self.ring)
+        inverse = cache(lambda index: 1 / value_of(self.factors[index]))
 
         def evaluate(value: Coefficient) -> Any:
-            result = scalar(value.numerator(*point))
+            result = value_of(value.numerator)
             for index, power in self.powers(value.denominator):
-                if index not in factors:
-                    factors[index] = 1 / scalar(self.factors[index](*point))
-                result *= factors[index] ** power
+                result *= inverse(index) ** power
             return result
 
         return evaluate
 
 
+def divisor_text(divisor: int) -> str:
+    """A whole number as the first factor of a stored denominator."""
+    return f";{fmpz(divisor)}:1" if divisor > 1 else ""
+
+
 def split_text(text: str) -> tuple[str, list[tuple[str, int]]]:
-    """The numerator and the powers of factors in what `Field.text` wrote."""
+    """The numerator and the powers of factors in a stored coefficient."""
     numerator, *factors = text.split(";")
     pairs = (factor.split(":") for factor in factors)
     return numerator, [(factor, int(power)) for factor, power in pairs]
@@ -162,6 +170,9 @@ class Coefficient:
         self.field = field
         self.numerator = numerator
         self.denominator = denominator
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Field.read, (self.field, self.field.text(self))
 
     def __bool__(self) -> bool:
         return bool(self.numerator)
@@ -179,8 +190,10 @@ class Coefficient:
     def __add__(self, other: "Coefficient") -> "Coefficient":
         if not (self.denominator or other.denominator):
             return Coefficient(self.field, self.numerator + other.numerator, 0)
-        terms = [(self.numerator, self.denominator), (other.numerator, other.denominator)]
-        return self.field.cancelled(*self.field.total(terms))
+        field = self.field
+        common = field.common_multiple(self.denominator, other.denominator)
+        first, second = (field.widened(x.numerator, common - x.denominator) for x in (self, other))
+        return field.cancelled(first + second, common)
 
     def __sub__(self, other: "Coefficient") -> "Coefficient":
         return self + -other

@@ -1,28 +1,28 @@
 """`reconstruct_mass`: the symbol that was set to one, put back by dimensional analysis."""
 
+from collections.abc import Sequence
 from functools import cache
 from operator import mul, sub
-from pathlib import Path
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from casbridge.errors import InputError
-from casbridge.ibp.coefficients import Coefficient, Field, split_text
+from casbridge.ibp.coefficients import Coefficient, split_text
 from casbridge.ibp.equations.basis import MasterChoice, PreferredMasters
-from casbridge.ibp.families.family import Family, read_families
+from casbridge.ibp.families.family import Family
 from casbridge.ibp.families.integrals import Integral
-from casbridge.ibp.families.kinematics import read_kinematics
 from casbridge.ibp.families.momenta import Form
+from casbridge.ibp.kira_files.config import Config
 from casbridge.notices import notify
 
 
 class Mass:
     """Reads the config folder again, with the symbol in place, for the dimensions."""
 
-    def __init__(self, config: Path, reduced: Field) -> None:
-        self._config = config
-        self._reduced = reduced
-        kinematics = read_kinematics(config / "kinematics.yaml", replace_unit=False)
+    def __init__(self, config: Config) -> None:
+        self._config = config.folder
+        self._reduced = reduced = config.kinematics.field
+        kinematics, self._families = config.read_again(replace_unit=False)
         assert kinematics.unit is not None
         self.field, self._unit = kinematics.field, kinematics.unit
         names = self.field.ring.names
@@ -31,16 +31,22 @@ class Mass:
         self._step = self._weights[self._position]
         if not self._step:
             raise self._refusal(f"{self._unit} has mass dimension 0")
-        self._families = read_families(config / "integralfamilies.yaml", kinematics)
         try:
             self._lines = self._line_dimensions(self._families)
         except InputError:
             if not self._fits_with_powers_of_the_unit():
                 raise
-            notify(f"reconstruct_mass takes the numbers in {config} to be in units of {self._unit}")
+            notify(
+                f"reconstruct_mass takes the numbers in {config.folder} to be in units of"
+                f" {self._unit}"
+            )
             self._lines = {one.name: [fmpq(2)] * one.size for one in self._families}
         self.of_sums = cache(self._of_sums)
         self._factor = cache(lambda text: self._homogeneous(reduced.polynomial(text)))
+
+    def check_variables(self, names: Sequence[str]) -> None:
+        if tuple(names) != self._reduced.ring.names:
+            raise self._refusal(f"the table has other variables: {', '.join(names)}")
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self._config}: reconstruct_mass cannot be done: {reason}")
@@ -113,6 +119,8 @@ class Mass:
 
     def of_integral(self, integral: Integral) -> fmpq:
         """The dimension of the integrand."""
+        if integral.family.is_formal:
+            raise self._refusal(f"the mass dimension of {integral} is not known")
         return -sum(map(mul, self._lines[integral.family.name], integral.indices), fmpq(0))
 
     def _of_sums(self, preferred: str) -> dict[str, fmpq]:

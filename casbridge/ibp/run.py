@@ -1,187 +1,210 @@
-"""A whole job file: its reductions, and then its exports."""
+"""A whole job file, in Kira's order: merges, reductions, user-defined systems, and exports."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 from casbridge.errors import InputError
+from casbridge.formats.documents.files import read_text
 from casbridge.ibp.database import FILE_NAME, Database, RunSummary, current
 from casbridge.ibp.equations.basis import MasterChoice
-from casbridge.ibp.equations.system import System
-from casbridge.ibp.families.integrals import Integral, read_integrals
-from casbridge.ibp.kira_files import results
-from casbridge.ibp.kira_files.jobs import Export, JobFile, ReduceJob, Selection, Stage
-from casbridge.ibp.mass import Mass
-from casbridge.ibp.reduction import Reducer, config_digest, selected
-from casbridge.ibp.solvers.gaps import range_lines
-from casbridge.ibp.table import RuleTable, fraction_text
-from casbridge.notices import notify
+from casbridge.ibp.exports import Exporter, Series, Written
+from casbridge.ibp.kira_files import equation_files, results
+from casbridge.ibp.kira_files.job_values import Selection
+from casbridge.ibp.kira_files.jobs import Export, JobFile
+from casbridge.ibp.kira_files.reduce_jobs import ReduceJob, Stage
+from casbridge.ibp.messages import first_few
+from casbridge.ibp.reduction import Reducer
+from casbridge.ibp.solvers.choice import SolverSettings
+from casbridge.ibp.table import RuleTable
+from casbridge.notices import inform, notify
 
-_MOST_SHOWN = 10
+_PREFERRED_FILE = "preferredMasters"
 
 
 class JobRunner:
-    """Runs a job file, and keeps what came of it."""
+    """Runs a job file, and keeps what came of it.
 
-    def __init__(self, file: JobFile, all_seeds: bool = False) -> None:
-        self.file = file
-        self.system = System(file.families)
-        self._all_seeds = all_seeds
-        self.reducers: list[Reducer] = []
-        self.outcomes: list[RunSummary] = []
-        self.tables: dict[Path, RuleTable] = {}
-        self.exported: list[Path] = []
-        self.missing: list[str] = []
-        self.integral = cache(self._integral)
-        self._mass = None
-        if file.families[0].kinematics.unit and any(one.reconstruct_mass for one in file.exports):
-            self._mass = Mass(file.config, self.system.field)
+    `rewrite` may change each exported table in place, while the folder is still locked. With it
+    or a `series`, a file without exports has its targets written as by `kira2math`.
+    """
 
-    def _exported(self, folder: Path) -> list[Selection]:
-        return [one.targets for one in self.file.exports if one.folder == folder]
-
-    def _integral(self, text: str) -> Integral:
-        families = {family.name: family for family in self.file.families}
-        found = read_integrals(text, "<integral>", families, self.file.families[0])
-        if len(found) != 1:
-            raise InputError(f"expected one integral, such as fam[1,1,0], not {text[:60]!r}")
-        return found[0]
-
-    def run(
-        self, jobs: int | None, masters_only: bool, rewrite: Callable[[Path], None] | None
+    def __init__(
+        self,
+        file: JobFile,
+        settings: SolverSettings,
+        all_seeds: bool,
+        masters_only: bool,
+        series: Series | None,
+        rewrite: Callable[[Path], None] | None,
     ) -> None:
-        """`rewrite` may change each exported table in place, while the folder is still locked."""
-        with ExitStack() as stack:
-            databases: dict[Path, Database] = {}
+        self._file = file
+        self._settings = settings._replace(series=series.order if series else None)
+        self._all_seeds = all_seeds
+        self._masters_only = masters_only
+        self._series = series
+        self._rewrite = rewrite
+        self._databases: dict[Path, Database] = {}
+        self._stack = ExitStack()
+        self._pending: list[Export] = []
+        self._solved_in: list[Path] = []
+        self.reducers: list[Reducer] = []
+        self.summaries: list[RunSummary] = []
+        self.tables: dict[Path, RuleTable] = {}
+        self.written: list[Written] = []
+        self.exporter = Exporter(file.config, file.families, series)
 
-            def opened(folder: Path) -> Database:
-                path = results.inside(folder / "results", FILE_NAME)
-                if path.resolve() not in databases:
-                    databases[path.resolve()] = stack.enter_context(Database(path))
-                return databases[path.resolve()]
+    def run(self) -> None:
+        file = self._file
+        with self._stack:
+            if not file.has_systems:
+                self._plan_exports()
+            for databases, folder in file.merges:
+                for path in databases:
+                    if path.resolve() != self._path_of(folder).resolve():
+                        with Database(path) as other:
+                            self._database(folder).merge(other, file.config.digest)
+            self._reduce_the_rest()
+            if file.has_systems:
+                file.read_systems()
+                self._plan_exports()
+                self._reduce_the_rest()
+            self._export(self._pending)
 
-            exports = [] if masters_only else self.file.exports
-            for job in self.file.reductions:
-                stage = Stage.TABLE if job.seeds and self._exported(job.folder) else job.stage
-                stage = min(stage, Stage.MASTERS) if masters_only else stage
-                database = opened(job.folder)
-                self.reducers.append(self._reducer(job, database))
-                self._reduce(self.reducers[-1], stage, database, jobs)
-                if stage is Stage.TABLE:
-                    self.tables[job.folder] = self._table(database, job.folder)
-                for export in (one for one in exports if one.after is job):
-                    self._export(export, rewrite)
-            for export in (one for one in exports if one.after is None):
-                if export.folder not in self.tables:
-                    if not (export.folder / "results" / FILE_NAME).exists():
-                        raise InputError(_nothing_to_export(export.folder))
-                    self.tables[export.folder] = self._table(opened(export.folder), export.folder)
-                self._export(export, rewrite)
+    @property
+    def variables(self) -> tuple[str, ...]:
+        fields = [one.system.field for one in reversed(self.reducers)]
+        fields += (table.runs[0].field for table in self.tables.values())
+        return next(iter(fields), self._file.config.kinematics.field).ring.names
 
-    def _reducer(self, job: ReduceJob, database: Database) -> Reducer:
-        """A job that continues another keeps its choice of masters, where it gives none itself."""
-        config = config_digest(self.file.families)
-        if job.continues:
-            own, last = job.choice, database.choice(config)
-            choice = MasterChoice(
-                own.ordering or last.ordering,
-                own.preferred or last.preferred,
-                own.relations or last.relations,
-            )
-            if choice != own and job.stage > Stage.SYMMETRIES:
-                notify("there is no run_initiate, so the last job's choice of masters holds")
-            job = replace(job, choice=choice)
-        else:
-            database.put_choice(config, job.choice)
-        return Reducer(job, self.file.families, self._exported(job.folder), self._all_seeds)
+    def _plan_exports(self) -> None:
+        file = self._file
+        self.exporter = Exporter(file.config, file.families, self._series)
+        if not self._masters_only:
+            wanted = self._rewrite or self._series
+            self._pending = file.exports or (file.exports_of_targets() if wanted else [])
+        if self._series:
+            for kinematics in (
+                file.config.kinematics,
+                *(one.families[0].kinematics for one in file.reductions),
+            ):
+                self._series.check(kinematics)
+        for export in self._pending:
+            self.exporter.mass_for(export)
 
-    def _table(self, database: Database, folder: Path) -> RuleTable:
-        runs = database.finished(config_digest(self.file.families))
-        if not runs:
-            raise InputError(_nothing_to_export(folder))
-        return RuleTable(runs)
+    @staticmethod
+    def _path_of(folder: Path) -> Path:
+        return results.inside(folder / "results", FILE_NAME)
 
-    def _reduce(self, reducer: Reducer, stage: Stage, database: Database, jobs: int | None) -> None:
+    def _database(self, folder: Path) -> Database:
+        path = self._path_of(folder)
+        if path.resolve() not in self._databases:
+            self._databases[path.resolve()] = self._stack.enter_context(Database(path))
+        return self._databases[path.resolve()]
+
+    def _reduce_the_rest(self) -> None:
+        for job in self._file.reductions[len(self.reducers) :]:
+            database = self._database(job.folder)
+            exported = [one.targets for one in self._pending if one.folder == job.folder]
+            stage = Stage.TABLE if exported and job.has_equations else job.stage
+            job = replace(job, choice=self._choice(job, database))
+            self.reducers.append(self._reducer(job, exported))
+            self._reduce(min(stage, Stage.MASTERS) if self._masters_only else stage, database)
+
+    def _reducer(self, job: ReduceJob, exported: list[Selection]) -> Reducer:
+        amplitudes = equation_files.write_amplitudes(job.folder, job.amplitudes)
+        reducer = Reducer(job, exported, amplitudes, self._all_seeds)
+        results.write_sectors(job.folder, reducer.system, job.families)
+        return reducer
+
+    def _choice(self, job: ReduceJob, database: Database) -> MasterChoice:
+        """As in Kira, the folder keeps its ordering and preferred masters for later jobs."""
+        config, own = self._file.config.digest, job.choice
+        path = results.inside(job.folder / "results", _PREFERRED_FILE)
+        last = database.choice(config)
+        if last is None:
+            last = MasterChoice(preferred=read_text(str(path)) if path.is_file() else "")
+        choice = MasterChoice(
+            own.ordering or last.ordering,
+            own.preferred or last.preferred,
+            own.relations or (last.relations if job.continues else ""),
+        )
+        if choice != own and job.stage > Stage.SYMMETRIES:
+            inform(f"the choice of masters of an earlier job in {path.parent} still holds")
+        if any(old and old != new for old, new in zip(last[:2], choice[:2], strict=True)):
+            notify(f"this job changes the choice of masters in {path.parent}; Kira would not")
+        database.put_choice(config, choice)
+        results.write(path, [choice.preferred])
+        return choice
+
+    def _reduce(self, stage: Stage, database: Database) -> None:
+        reducer, config = self.reducers[-1], self._file.config
         folder = reducer.job.folder
-        results.write_sectors(folder, reducer.system, self.file.families)
-
-        def write_masters(outcome: RunSummary, name: str = "masters") -> None:
-            for family, masters in outcome.masters_of.items():
-                path = results.inside(folder / "results", family, name)
-                results.write(path, results.master_lines(masters))
-
-        def announce(outcome: RunSummary) -> None:
-            self.outcomes.append(outcome)
-            write_masters(outcome)
-            listing = results.inside(folder / "results", "unreduced.txt")
-            listing.unlink(missing_ok=True)
-            if names := [name for each in current(self.outcomes) for name in each.unreduced]:
-                results.write(listing, (f"{name}\n" for name in names))
-            if outcome.unreduced:
-                notify(
-                    f"the seeds leave {len(outcome.unreduced):,} of the targets unreduced:"
-                    f" {_some(outcome.unreduced)} (all are in {listing}).\nThese stand among the"
-                    f" masters, but are none: {_some(outcome.leftovers)}.\nTry adding to `reduce`:"
-                    + "".join(f"\n  {line}" for line in outcome.advice)
-                )
-
+        if stage > Stage.SYMMETRIES and reducer.job.writes_input:
+            for family, equations in reducer.equations():
+                if paths := equation_files.write_system(folder, family, equations):
+                    inform(f"wrote the equations of {family} to {paths[0].parent}")
         if stage is Stage.MASTERS:
-            announce(reducer.masters())
+            self._announce(folder, reducer.summary)
         elif stage is Stage.TABLE:
-            write_masters(reducer.table(database, jobs, announce), "masters.final")
+            if database.would_lose_a_table(reducer.digests(config, self._settings.series)):
+                self._export_before_it_is_lost(folder)
+            summary = reducer.table(
+                database, config, self._settings, lambda one: self._announce(folder, one)
+            )
+            _write_masters(folder, summary, "masters.final")
+            self._solved_in.append(folder)
 
-    def _export(self, export: Export, rewrite: Callable[[Path], None] | None) -> None:
-        table = self.tables[export.folder]
-        layout, rules = results.LAYOUTS[export.kind], table.rules
-        mass = self._mass if export.reconstruct_mass else None
-        zero, known, missing = [], [], []
-        for integral in selected(export.targets, lambda *_: False):
-            name = str(integral)
-            if self.system.is_zero(integral.family, integral.sector):
-                zero.append(name)
-            elif name not in rules:
-                missing.append(integral)
-            elif name not in rules[name]:
-                known.append((name, integral))
+    def _export_before_it_is_lost(self, folder: Path) -> None:
+        """An export that stands before a job with other masters gets the earlier table."""
+        if folder in self._solved_in:
+            position = len(self.reducers)
+            early = [
+                one for one in self._pending if one.folder == folder and 0 < one.position < position
+            ]
+            self._pending = [one for one in self._pending if one not in early]
+            self._export(early)
 
-        def coefficient(stored: str, integral: Integral, master: str) -> str:
-            if mass is None:
-                return fraction_text(self.system.field, stored, layout.is_form)
-            sums = mass.of_sums(table.sums_of(integral.family.name))
-            dimension = sums[master] if master in sums else mass.of_integral(self.integral(master))
-            stored, root = mass.restored(stored, integral, dimension)
-            text = fraction_text(mass.field, stored, layout.is_form)
-            return f"({text}){root}" if root else text
-
-        def texts() -> Iterator[results.RuleText]:
-            yield from ((name, []) for name in zero)
-            for name, integral in known:
-                yield name, [(m, coefficient(x, integral, m)) for m, x in rules[name].items()]
-
-        file_name = f"kira_{export.name}{layout.ending}"
-        path = results.inside(export.folder / "results", export.family.name, file_name)
-        self.exported.append(results.write(path, results.rule_chunks(layout, texts())))
-        if rewrite and known and export.kind != "kira2file":
-            results.inside(export.folder / "results", export.family.name, f"{file_name}.checkpoint")
-            rewrite(path)
-        if missing:
-            self.missing += map(str, missing)
-            ranges = [one.range()._replace(s=max(one.rank, 1)) for one in missing]
+    def _announce(self, folder: Path, summary: RunSummary) -> None:
+        self.summaries.append(summary)
+        _write_masters(folder, summary, "masters")
+        listing = results.inside(folder / "results", "unreduced.txt")
+        listing.unlink(missing_ok=True)
+        if names := [name for each in current(self.summaries) for name in each.unreduced]:
+            results.write(listing, (f"{name}\n" for name in names))
+        if summary.unreduced:
             notify(
-                f"{path} lacks {len(missing):,} of its integrals, which no run has reduced:"
-                f" {_some([*map(str, missing)])}.\nSelect them, with seeds such as:"
-                + "".join(f"\n  {line}" for line in range_lines(ranges))
+                f"the seeds leave {len(summary.unreduced):,} of the targets unreduced:"
+                f" {first_few(summary.unreduced)} (all are in {listing}).\nThese stand among the"
+                f" masters, but are none: {first_few(summary.leftovers)}.\nTry adding to `reduce`:"
+                + "".join(f"\n  {line}" for line in summary.advice)
             )
 
+    def _export(self, exports: list[Export]) -> None:
+        for folder in dict.fromkeys([*self._solved_in, *(one.folder for one in exports)]):
+            self.tables[folder] = self._table(folder)
+        for export in exports:
+            written = self.exporter.write(export, self.tables[export.folder], self._settings.jobs)
+            self.written.append(written)
+            if self._rewrite and written.has_coefficients and export.kind != "kira2file":
+                checkpoint = f"{written.path.name}.checkpoint"
+                results.inside(export.folder / "results", export.family.name, checkpoint)
+                self._rewrite(written.path)
 
-def _nothing_to_export(folder: Path) -> str:
-    return (
-        f"{folder / 'results' / FILE_NAME} holds no finished reduction of the present config"
-        " folder; run the job with reduce_sectors first (Kira's own kira.db is not read)"
-    )
+    def _table(self, folder: Path) -> RuleTable:
+        config, path = self._file.config, folder / "results" / FILE_NAME
+        series = self._settings.series
+        if path.exists() and (runs := self._database(folder).finished(config.digest, series)):
+            return RuleTable(runs, config.kinematics.field)
+        raise InputError(
+            f"{path} holds no finished reduction of the present config folder; run the job with"
+            " reduce_sectors first, with the same --set_value and --series (Kira's own kira.db is"
+            " not read)"
+        )
 
 
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_SHOWN]) + (", ..." if len(names) > _MOST_SHOWN else "")
+def _write_masters(folder: Path, summary: RunSummary, name: str) -> None:
+    for family, masters in summary.masters_of.items():
+        path = results.inside(folder / "results", family, name)
+        results.write(path, results.master_lines(masters))

@@ -65,9 +65,8 @@ def check(data):
     """Whether the folder was accepted."""
     from casbridge import InputError
     from casbridge.ibp.equations.system import System
-    from casbridge.ibp.kira_files.jobs import read_jobs
+    from casbridge.ibp.kira_files.jobs import JobFile
     from casbridge.ibp.mass import Mass
-    from casbridge.ibp.reduction import config_digest
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -75,14 +74,14 @@ def check(data):
         for file, content in edited(data).items():
             (folder / file).write_bytes(content)
         try:
-            job = read_jobs(folder / "jobs.yaml")
+            job = JobFile(folder / "jobs.yaml")
             system = System(job.families)
-            config_digest(job.families)
+            assert job.config.digest
             for family in job.families:
                 system.identities(family)
                 system.is_zero(family, family.top_sectors[0])
             if job.families[0].kinematics.unit:
-                Mass(job.config, system.field)
+                Mass(job.config)
         except InputError:
             return False
     return True

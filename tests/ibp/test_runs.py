@@ -17,17 +17,15 @@ from kira_folders import (
     FOUR_POINT,
     at,
     copy_example,
+    listing,
     read_rules,
     reduce_job,
+    rules_of,
     write_folder,
 )
 from support import COMMAND, need_engine, run_process, same_value, wait_until
 
 EXPORT = {"kira2math": {"target": [{"r": 4, "s": 2}]}}
-
-
-def rules(reduction):
-    return {target: reduction.rule(target) for target in reduction.targets}
 
 
 def box_job(folder):
@@ -43,7 +41,7 @@ def test_a_later_job_may_hold_only_exports(tmp_path):
 
 def test_reductions_of_several_jobs_add_up(tmp_path):
     for name in ("one", "two"):
-        selection = {"select_mandatory_list": [name]}
+        selection = {"select_mandatory_list": [[name]]}
         jobs = [reduce_job(select_integrals=selection)]
         reduce_integrals(write_folder(tmp_path, jobs=jobs, one="bub[2,1]", two="bub[3,1]"))
     later = reduce_integrals(write_folder(tmp_path, jobs=[EXPORT]))
@@ -52,8 +50,8 @@ def test_reductions_of_several_jobs_add_up(tmp_path):
 
 @pytest.mark.parametrize("second", ["bub[2,1] bub[4,1]", "bub[4,1]"])
 def test_more_seeds_replace_what_an_earlier_run_left_unreduced(tmp_path, second):
-    few = reduce_job(2, 0, select_integrals={"select_mandatory_list": ["one"]})
-    more = reduce_job(5, 1, select_integrals={"select_mandatory_list": ["two"]})
+    few = reduce_job(2, 0, select_integrals=listing("one"))
+    more = reduce_job(5, 1, select_integrals=listing("two"))
     for jobs in ([few, more], [{"kira2math": {"target": [["one"]]}}]):
         job = write_folder(tmp_path, jobs=jobs, one="bub[2,1] bub[4,1]", two=second)
         reduction = reduce_integrals(job)
@@ -62,7 +60,7 @@ def test_more_seeds_replace_what_an_earlier_run_left_unreduced(tmp_path, second)
 
 
 def test_an_interrupted_run_resumes(tmp_path, monkeypatch, caplog):
-    expected = rules(reduce_integrals(box_job(tmp_path / "whole"), jobs=1))
+    expected = rules_of(reduce_integrals(box_job(tmp_path / "whole"), jobs=1))
     put_column, stored = Run.put_column, []
 
     def interrupting(self, master, data):
@@ -71,15 +69,16 @@ def test_an_interrupted_run_resumes(tmp_path, monkeypatch, caplog):
         if len(stored) == 2:
             raise KeyboardInterrupt
 
+    caplog.set_level("INFO", "casbridge")
     monkeypatch.setattr(Run, "put_column", interrupting)
     with pytest.raises(KeyboardInterrupt):
         reduce_integrals(box_job(tmp_path), jobs=1)
-    monkeypatch.delattr(exact, "_PolynomialTriangle")
-    assert rules(reduce_integrals(box_job(tmp_path), jobs=1)) == expected
+    monkeypatch.delattr(exact, "PolynomialTriangle")
+    assert rules_of(reduce_integrals(box_job(tmp_path), jobs=1)) == expected
     assert "resuming" in caplog.text
     assert len(stored) == len(set(stored)) == 3
     monkeypatch.delattr(exact, "solve")
-    assert rules(reduce_integrals(box_job(tmp_path))) == expected
+    assert rules_of(reduce_integrals(box_job(tmp_path))) == expected
 
 
 def test_a_changed_config_is_noticed(tmp_path, caplog):
@@ -112,27 +111,26 @@ def test_a_damaged_or_newer_database_is_named(tmp_path, statement, message):
 
 def test_a_second_run_in_the_folder_is_turned_away(tmp_path):
     job = write_folder(tmp_path)
-    expected = rules(reduce_integrals(job))
+    expected = rules_of(reduce_integrals(job))
     with Database(tmp_path / "results/casbridge.db"):
         second = run_process("reduce", job)
     assert second.status == 1
     assert "in use by another run" in second.err
-    assert rules(reduce_integrals(job)) == expected
+    assert rules_of(reduce_integrals(job)) == expected
 
 
 @pytest.mark.parametrize("fault", ["wrong", "missing"])
 def test_a_wrong_table_is_discarded(tmp_path, monkeypatch, fault):
-    substituted = exact._Columns._substituted
+    column = exact.BackSubstitution.column
 
-    def faulty(self, master):
-        column = substituted(self, master)
-        last = max(column.keys() & set(self._plan.targets))
-        column[last] *= 2 if fault == "wrong" else 0
-        return column
+    def faulty(self, master, pivots):
+        *others, (last, solved) = column(self, master, pivots)
+        wrong = solved._replace(numerator=2 * solved.numerator) if fault == "wrong" else None
+        return [*others, (last, wrong)]
 
     job = write_folder(tmp_path, jobs=[reduce_job(), EXPORT])
     with monkeypatch.context() as patch:
-        patch.setattr(exact._Columns, "_substituted", faulty)
+        patch.setattr(exact.BackSubstitution, "column", faulty)
         with pytest.raises(VerificationError):
             reduce_integrals(job, jobs=1)
     assert [path.name for path in (tmp_path / "results/bub").iterdir()] == ["masters"]
@@ -141,7 +139,7 @@ def test_a_wrong_table_is_discarded(tmp_path, monkeypatch, fault):
 
 def test_workers_give_the_same_table(tmp_path, monkeypatch):
     monkeypatch.setattr(exact, "_STEPS_WORTH_FORKING", 0)
-    one, two = (rules(reduce_integrals(box_job(tmp_path / str(n)), jobs=n)) for n in (1, 2))
+    one, two = (rules_of(reduce_integrals(box_job(tmp_path / str(n)), jobs=n)) for n in (1, 2))
     assert one == two
 
 
@@ -208,7 +206,7 @@ def test_the_double_box_example_has_8_masters_and_loads_in_form(tmp_path, cli):
     rule = read_rules(folder / "results/dbox/kira_targets.m")[target]
     expected = sum(at(text, s=Fraction(2), t=Fraction(3), d=Fraction(7)) for text in rule.values())
     (folder / "use.frm").write_text(
-        "Symbols s, t, d, x;\nCFunctions dbox, den;\nLocal F = dbox(1,1,1,1,1,1,1,-2,0);\n"
+        "Symbols s, t, d, x;\nCFunctions dbox, num, den;\nLocal F = dbox(1,1,1,1,1,1,1,-2,0);\n"
         "#include results/dbox/kira_targets.inc\nid dbox(?a) = 1;\n"
         "Multiply replace_(s, 2, t, 3, d, 7);\nid den(x?) = 1/x;\nPrint;\n.end\n"
     )

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from casbridge.errors import InputError
 from casbridge.formats.parsing.source import Place, blank_comments
 from casbridge.ibp.equations.system import Relation
-from casbridge.ibp.families.family import Family, family_of_sums
-from casbridge.ibp.families.integrals import Integral, read_integrals
+from casbridge.ibp.families.family import SUMS, Family, reserved_family
+from casbridge.ibp.families.integrals import Integral, Range, outermost, read_integrals
 from casbridge.ibp.families.momenta import Reader
 from casbridge.ibp.kira_files.yaml_files import Node
 
@@ -17,7 +17,7 @@ _TERM = re.compile(r"(?P<integral>[^])]*+[])])\s*+(?:\*|(?=\())(?P<coefficient>.
 
 
 class MasterChoice(NamedTuple):
-    """As a job gives it: the ordering or 0, and the texts of its two files."""
+    """As a job gives it: the ordering and the texts of its two files, or 0 and "" for none."""
 
     ordering: int = 0
     preferred: str = ""
@@ -33,12 +33,30 @@ class PreferredMasters:
     def __init__(self, choice: MasterChoice, families: Sequence[Family]) -> None:
         kinematics = families[0].kinematics
         integrals, sums = read_sums(choice.preferred, "preferred_masters", families)
-        names = family_of_sums(kinematics)
+        names = reserved_family(SUMS, kinematics)
         self.scheme = choice.ordering or 1
         self.sums = {Integral(names, (number,)): one for number, one in enumerate(sums, 1)}
         self.preferred = [*integrals, *self.sums]
         self.relations = read_sums(choice.relations, "extra_relations", families)[1]
         self.relations += ([*one, (name, -kinematics.field.one)] for name, one in self.sums.items())
+        self._listed = [*integrals, *(integral for terms in sums for integral, _ in terms)]
+
+    def seeds(self, ranges: Sequence[Range]) -> list[Range]:
+        """What Kira adds to a job's `ranges`, so that each preferred master is reached.
+
+        Each range is repeated in the sector of each preferred master of its own or an earlier
+        family, with r and s raised as far as that master needs.
+        """
+        needs = dict.fromkeys(integral.range() for integral in self._listed)
+        return outermost(
+            (
+                need._replace(r=max(need.r, one.r), s=max(need.s, one.s), d=one.d)
+                for one in ranges
+                for need in needs
+                if need.family.number <= one.family.number
+            ),
+            besides=ranges,
+        )
 
 
 def read_sums(

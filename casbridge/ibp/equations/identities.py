@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from casbridge.ibp.coefficients import Coefficient
 from casbridge.ibp.families.family import Family
-from casbridge.ibp.families.kinematics import DIMENSION
 from casbridge.ibp.families.momenta import Form, add_to
 
 
@@ -26,7 +25,7 @@ def identities(family: Family) -> list[Identity]:
         _identity(
             family,
             {loop: {(momentum,): field.one}},
-            field.variable(DIMENSION) if loop == momentum else field.zero,
+            kinematics.dimension if loop == momentum else field.zero,
         )
         for loop in range(loops)
         for momentum in range(loops + len(externals))

@@ -43,11 +43,13 @@ def spread(system: System, ranges: Iterable[Range], taper: bool = False) -> dict
             continue
         seen.add(one)
         family, sector, r, s, d = one
-        if system.is_zero(family, sector):
+        is_zero = system.is_zero(family, sector)
+        # Below a sector that the user set to zero, there may be others that are not.
+        if is_zero and sector not in family.zero_sectors:
             continue
         lower = max(s - taper, 0)
         pending += (Range(family, sector ^ 1 << line, r, lower, d) for line in lines_of(sector))
-        if one.dots_in(sector) < 0:
+        if is_zero or one.dots_in(sector) < 0:
             continue
         if mapping := system.symmetries.mapping(family, sector):
             links = [mapping]

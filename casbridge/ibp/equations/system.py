@@ -1,7 +1,7 @@
 """The equations of a reduction: an identity or a symmetry at a seed, in any kind of number."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from random import Random
 from typing import Any, NamedTuple
 
@@ -49,10 +49,10 @@ class _Weights(dict[int, int]):
         indices = [(packed >> offset & 2 * _BIAS - 1) - _BIAS for offset in self._offsets]
         integral = Integral(family, tuple(indices))
         sector, weight = integral.sector, 0
-        if not system.symmetries.sectors(family).is_zero(sector):
+        if not system.is_zero(family, sector):
             weight = system.ordering.weight(integral, sector)
             system.integrals[weight] = integral
-            if mapping := system.symmetries.mapping(family, sector):
+            if mapping := system.mapping(family, sector):
                 system.mappings[weight] = Equation(integral, mapping)
         self[packed] = weight
         return weight
@@ -77,21 +77,38 @@ class System:
     ) -> None:
         self.field = families[0].kinematics.field
         self.ordering = IntegralOrdering(families, scheme, preferred)
-        # A fixed seed, so that a resumed run finds the same equations.
-        self.symmetries = Symmetries(families, self.ordering, Random(1))
+        self._families = families
         self.identities = cache(identities)
         self.weights = {family: _Weights(self, family) for family in families}
-        self._sums = {one: n for one, n in self.ordering.preferred.items() if one.family.names_sums}
-        self.integrals = {weight: name for name, weight in self._sums.items()}
+        reserved = {one: n for one, n in self.ordering.preferred.items() if one.family.is_reserved}
+        self._preferred = {str(one): weight for one, weight in reserved.items()}
+        self.integrals = {weight: one for one, weight in reserved.items()}
         self.mappings: dict[int, Equation] = {}
 
+    @cached_property
+    def symmetries(self) -> Symmetries:
+        # A fixed seed, so that a resumed run finds the same equations.
+        return Symmetries(self._families, self.ordering, Random(1))
+
     def weight(self, integral: Integral) -> int:
-        if self._sums and integral in self._sums:
-            return self._sums[integral]
+        if integral.family.is_reserved:
+            weight = self._preferred.get(str(integral)) or self.ordering.of_reserved(integral)
+            self.integrals.setdefault(weight, integral)
+            return weight
         return self.weights[integral.family][_packed(integral.indices)]
 
     def is_zero(self, family: Family, sector: int) -> bool:
-        return self.symmetries.sectors(family).is_zero(sector)
+        return not family.is_formal and self.symmetries.sectors(family).is_zero(sector)
+
+    def mapping(self, family: Family, sector: int) -> Symmetry | None:
+        return self.symmetries.mapping(family, sector)
+
+
+class GivenSystem(System):
+    """For equations that the user gives. No sector is mapped to another."""
+
+    def mapping(self, family: Family, sector: int) -> None:
+        return None
 
 
 class Rows:

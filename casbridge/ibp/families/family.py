@@ -7,21 +7,12 @@ from pathlib import Path
 from casbridge.ibp.coefficients import Coefficient, row_reduce
 from casbridge.ibp.families.kinematics import Kinematics
 from casbridge.ibp.families.momenta import Form, Reader, add_to, dot
+from casbridge.ibp.kira_files.keys import BILINEAR, FAMILIES_FILE, FAMILY
 from casbridge.ibp.kira_files.yaml_files import Keys, Node, load
 
 MOST_PROPAGATORS = 32
-SUMS = "BASISLC"
-_KEYS = (
-    "name",
-    "loop_momenta",
-    "propagators",
-    "top_level_sectors",
-    "cut_propagators",
-    "zero_sectors",
-    "magic_relations",
-    "permutation",
-    "permutation_option",
-)
+# Kira's names for sums that are masters, for amplitudes, and for unknowns that are only numbered.
+SUMS, AMPLITUDES, NUMBERED = "BASISLC", "FORMFACTOR", "Tuserweight"
 
 # A coefficient for each propagator, and then a constant.
 Affine = list[Coefficient]
@@ -60,6 +51,14 @@ class Family:
         return result
 
     @property
+    def is_formal(self) -> bool:
+        return not self.loops
+
+    @property
+    def is_reserved(self) -> bool:
+        return self.number < 0
+
+    @property
     def names_sums(self) -> bool:
         return self.name == SUMS
 
@@ -67,16 +66,22 @@ class Family:
         return any(sector & top == sector for top in self.top_sectors)
 
 
-def family_of_sums(kinematics: Kinematics) -> Family:
-    """It only lends its name, with one index, to the sums that a job prefers as masters."""
-    return Family(SUMS, -1, kinematics, 0, [{}], {}, [1], [], 0, False, [0])
+def formal_family(name: str, number: int, size: int, kinematics: Kinematics) -> Family:
+    """A name with `size` indices, and no integral behind it."""
+    lines = list(range(size))
+    return Family(name, number, kinematics, 0, [{}] * size, {}, [2**size - 1], [], 0, False, lines)
+
+
+def reserved_family(name: str, kinematics: Kinematics) -> Family:
+    """`SUMS`, `AMPLITUDES` or `NUMBERED`, which have one index."""
+    return formal_family(name, -1, 1, kinematics)
 
 
 def read_families(path: Path, kinematics: Kinematics) -> list[Family]:
-    section = load(path).keys(["integralfamilies"])["integralfamilies"]
+    section = load(path).keys(FAMILIES_FILE)["integralfamilies"]
     families: dict[str, Family] = {}
     for entry in section.items():
-        keys = entry.keys(_KEYS, ignored=["permutation_symmetries"], refused=["symbolic_ibp"])
+        keys = entry.keys(FAMILY)
         if keys["name"].name() in families:
             keys["name"].fail(f"two families are called {keys['name'].name()}")
         families[keys["name"].name()] = _family(keys, len(families), kinematics)
@@ -94,8 +99,8 @@ def read_sector(node: Node, size: int) -> int:
 
 def _family(keys: Keys, number: int, kinematics: Kinematics) -> Family:
     name = keys["name"].name()
-    if name == SUMS:
-        keys["name"].fail(f"{SUMS} is reserved for sums of integrals")
+    if name in (SUMS, AMPLITUDES, NUMBERED):
+        keys["name"].fail(f"{name} is reserved by Kira")
     loops = [node.name() for node in keys["loop_momenta"].items()]
     taken = {*kinematics.momenta, *kinematics.definitions, *kinematics.field.ring.names}
     if not loops or len(set(loops) - taken) < len(loops):
@@ -118,9 +123,9 @@ def _family(keys: Keys, number: int, kinematics: Kinematics) -> Family:
         propagators,
         products,
         tops,
-        [read_sector(node, size) for node in keys.items("zero_sectors")],
-        sum({1 << node.integer(1, size) - 1 for node in keys.items("cut_propagators")}),
-        magic is not None and magic.flag(),
+        [read_sector(node, size) for node in keys.listed("zero_sectors")],
+        sum({1 << node.integer(1, size) - 1 for node in keys.listed("cut_propagators")}),
+        magic is not None and magic.switch(),
         _permutation(keys, propagators, [massive for _, massive in entries], len(loops), tops),
     )
 
@@ -129,7 +134,7 @@ def _propagator(node: Node, reader: Reader) -> tuple[Form, bool]:
     """The inverse propagator, and whether it was given a mass."""
     if isinstance(node.value, dict):
         usage = "[[momentum, momentum], mass term]"
-        factors, mass = node.keys(["bilinear"])["bilinear"].row(2, usage)
+        factors, mass = node.keys(BILINEAR)["bilinear"].row(2, usage)
         form = dot(*map(reader.momentum, factors.row(2, usage)))
     else:
         flow, mass = node.row(2, "[momentum, squared mass]")

@@ -1,21 +1,24 @@
 """Integrals, ranges of them, and the files that list them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from casbridge.errors import InputError
 from casbridge.formats.parsing.source import Place, blank_comments
-from casbridge.ibp.families.family import Family
+from casbridge.ibp.families.family import AMPLITUDES, NUMBERED, Family
 
 # The sums r and s. The ordering keeps r + s, and a step beyond it, in one byte.
 HIGHEST_POWER = 120
+# In Kira's weight notation, amplitude n is the unknown with this number less n.
+AMPLITUDE_BASE = 2**64 - 1
+_MOST_AMPLITUDES = 2**20
 
 _ENTRY = re.compile(
     r"(?:(?P<name>[A-Za-z]\w*+)\s*+)?[\[(]\s*+(?:(?P<inner>[A-Za-z]\w*+)\s*+,)?"
-    r"(?P<indices>[-+0-9,\s]++)[\])]"
+    r"(?P<indices>[-+0-9,\s]++)[\])]|(?P<number>[0-9]{1,40}+)"
 )
 _SEPARATORS = re.compile(r"[-\s,;{}]*+")
 
@@ -65,10 +68,27 @@ class Range(NamedTuple):
             and integral.dots <= self.dots_in(integral.sector)
         )
 
+    def covers(self, other: "Range") -> bool:
+        is_below = other.family is self.family and other.sector & self.sector == other.sector
+        return is_below and other.r <= self.r and other.s <= self.s and other.d <= self.d
+
     def integrals_in(self, sector: int) -> Iterator[Integral]:
         for dots in range(self.dots_in(sector) + 1):
             for rank in range(self.s + 1):
                 yield from level(self.family, sector, dots, rank)
+
+
+def family_name(integral: str) -> str:
+    return integral.partition("[")[0]
+
+
+def outermost(ranges: Iterable[Range], besides: Sequence[Range]) -> list[Range]:
+    """The ranges that neither another of them nor one of `besides` covers."""
+    kept: list[Range] = []
+    for one in sorted(dict.fromkeys(ranges), key=lambda one: one[1:], reverse=True):
+        if not any(other.covers(one) for other in (*besides, *kept)):
+            kept.append(one)
+    return kept
 
 
 def subsectors(sector: int) -> Iterator[int]:
@@ -105,7 +125,10 @@ def _choices(positions: tuple[int, ...], count: int) -> list[tuple[int, ...]]:
 def read_integrals(
     text: str, file: str, families: Mapping[str, Family], default: Family | None
 ) -> list[Integral]:
-    """A list of `- [1,1,0]`, `fam[1,1,0]`, `fam(1,1,0)` or `[fam,1,1,0]`, in braces or not."""
+    """A list of `- [1,1,0]`, `fam[1,1,0]`, `fam(1,1,0)` or `[fam,1,1,0]`, in braces or not.
+
+    The unknowns of a system in Kira's weight notation are plain numbers.
+    """
     text = blank_comments(re.sub(r"#.*", "", text), Place(file))
     integrals: list[Integral] = []
     position = 0
@@ -130,11 +153,15 @@ def read_integrals(
 def _integral(
     entry: re.Match[str], families: Mapping[str, Family], default: Family | None
 ) -> Integral:
+    if entry["number"]:
+        return _numbered(int(entry["number"]), families)
     name = entry["name"] or entry["inner"]
     family = families.get(name) if name else default
     if family is None:
         raise InputError(f"there is no family {name[:60]}" if name else "the family is not named")
     words = "".join(entry["indices"].split()).split(",")
+    if family.name == NUMBERED and len(words) == 1 and re.fullmatch(r"[0-9]{1,40}", words[0]):
+        return _numbered(int(words[0]), families)
     if not all(re.fullmatch(r"[-+]?[0-9]{1,9}", word) for word in words):
         raise InputError("the indices must be whole numbers, with commas between")
     integral = Integral(family, tuple(map(int, words)))
@@ -143,6 +170,17 @@ def _integral(
             f"{str(integral)[:200]} has {len(words)} indices, but {family.name} has"
             f" {family.size} propagators"
         )
-    if max(integral.range().r, integral.rank) > HIGHEST_POWER:
+    if family.is_reserved:
+        if not 0 < integral.indices[0] < _MOST_AMPLITUDES:
+            raise InputError(f"the number of {integral} is out of range")
+    elif max(integral.range().r, integral.rank) > HIGHEST_POWER:
         raise InputError(f"{integral} has r or s above {HIGHEST_POWER}")
     return integral
+
+
+def _numbered(number: int, families: Mapping[str, Family]) -> Integral:
+    if NUMBERED in families:
+        return Integral(families[NUMBERED], (number,))
+    if AMPLITUDES in families and 0 < AMPLITUDE_BASE - number < _MOST_AMPLITUDES:
+        return Integral(families[AMPLITUDES], (AMPLITUDE_BASE - number,))
+    raise InputError(f"expected an integral such as fam[1,1,0], not the number {number}")

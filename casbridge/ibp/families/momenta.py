@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial, fold
 from casbridge.algebra.expression_text import unknown_names
@@ -31,31 +31,15 @@ class Reader:
         self._definitions = definitions
         self._ring = sorted_ring([*momenta, *field.ring.names])
 
-    def expression(self, node: Node) -> Expression:
-        text = node.text()
-        try:
-            expression = parse(text, definitions=self._definitions)
-            DEGREE.check(_degree(expression), "the degree")
-            unknown = sorted(unknown_names(expression) - set(self._ring.names))
-        except InputError as error:
-            node.fail(f"in {text[:60]!r}: {str(error).removeprefix('<expression>:')}")
-        if unknown:
+    def expression(self, node: Node, any_degree: bool = False) -> Expression:
+        expression = read_expression(node, self._definitions, any_degree)
+        if unknown := sorted(unknown_names(expression) - set(self._ring.names)):
             node.fail(f"{unknown[0][:60]} is neither a momentum nor in kinematic_invariants")
         return expression
 
     def form(self, node: Node, degrees: tuple[int, ...], expected: str) -> Form:
-        expression = self.expression(node)
-        try:
-            _, numerator, factors = together(expression, self._ring)
-        except InputError as error:
-            node.fail(str(error))
+        numerator, denominator = self._fraction(node, self.expression(node))
         field, position = self.field, self._ring.position
-        denominator = field.one
-        for factor, power in factors.items():
-            if not set(factor.variables).isdisjoint(self._momenta):
-                node.fail(f"{node.text()[:60]!r} divides by a momentum")
-            base = field.ring.convert(factor.polynomial, factor.ring)
-            denominator *= Coefficient(field, base**power, 0)
         parts: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
         for powers, number in numerator.terms():
             counts = [int(powers[position[name]]) for name in self._momenta]
@@ -69,11 +53,43 @@ class Reader:
             for key, terms in parts.items()
         }
 
+    def _fraction(self, node: Node, expression: Expression) -> tuple[fmpq_mpoly, Coefficient]:
+        try:
+            _, numerator, factors = together(expression, self._ring)
+        except InputError as error:
+            node.fail(str(error))
+        denominator = self.field.one
+        for factor, power in factors.items():
+            if not set(factor.variables).isdisjoint(self._momenta):
+                node.fail(f"{node.text()[:60]!r} divides by a momentum")
+            base = factor.in_ring(self.field.ring)
+            denominator *= Coefficient(self.field, base**power, 0)
+        return numerator, denominator
+
     def momentum(self, node: Node) -> Form:
         return self.form(node, (1,), "a sum of momenta")
 
     def scalar(self, node: Node) -> Coefficient:
         return self.form(node, (0,), "an expression without momenta").get((), self.field.zero)
+
+    def coefficient(self, node: Node) -> Coefficient:
+        """That of a term of an equation. Unlike a `scalar`, it may be large."""
+        numerator, denominator = self._fraction(node, self.expression(node, any_degree=True))
+        numerator = self.field.ring.convert(numerator, self._ring)
+        return Coefficient(self.field, numerator, 0) / denominator
+
+
+def read_expression(
+    node: Node, definitions: Mapping[str, Expression], any_degree: bool = False
+) -> Expression:
+    text = node.text()
+    try:
+        expression = parse(text, definitions=definitions)
+        if not any_degree:
+            DEGREE.check(_degree(expression), "the degree")
+    except InputError as error:
+        node.fail(f"in {text[:60]!r}: {str(error).removeprefix('<expression>:')}")
+    return expression
 
 
 def _degree(expression: Expression) -> int:

@@ -2,8 +2,13 @@
 
 from collections.abc import Sequence
 
-from casbridge.ibp.families.family import Family
+from casbridge.ibp.families.family import AMPLITUDES, NUMBERED, Family
 from casbridge.ibp.families.integrals import Integral
+
+# Above the weight of any integral.
+_AMPLITUDE_WEIGHT = 1 << 400
+# Above the preferred masters and the sums.
+_NUMBERED_WEIGHT = 1 << 30
 
 
 class IntegralOrdering:
@@ -28,6 +33,13 @@ class IntegralOrdering:
                 weight = weight << 1 | sector >> line & 1
             self._sector_weights[family, sector] = weight << self._width - family.size
         return self._sector_weights[family, sector]
+
+    def of_reserved(self, unknown: Integral) -> int:
+        """Amplitudes are eliminated first and sums last. Numbered unknowns keep their order."""
+        name, (number,) = unknown.family.name, unknown.indices
+        if name == AMPLITUDES:
+            return _AMPLITUDE_WEIGHT - number
+        return (_NUMBERED_WEIGHT if name == NUMBERED else len(self.preferred)) + number
 
     def weight(self, integral: Integral, sector: int) -> int:
         if integral in self.preferred:

@@ -44,7 +44,7 @@ class Sectors:
             family = self.family
             self._zero[sector] = (
                 sector & family.cuts != family.cuts
-                or any(sector & zero == sector for zero in family.zero_sectors)
+                or sector in family.zero_sectors
                 or self._is_scaleless(sector)
             )
         return self._zero[sector]

@@ -1,7 +1,7 @@
 """YAML as Kira reads it, where every scalar is text, and with the place of each value."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NoReturn
@@ -10,6 +10,7 @@ import yaml
 
 from casbridge.errors import InputError
 from casbridge.formats.documents.files import read_text
+from casbridge.ibp.kira_files.keys import Section
 from casbridge.limits import Limit
 from casbridge.notices import notify_once
 
@@ -17,6 +18,7 @@ VALUES = Limit("CASBRIDGE_MAX_YAML_VALUES", 1_000_000)
 _DEEPEST = 32
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,127}")
 _NULLS = ("", "~", "null")
+_YES, _NO = ("true", "yes", "on"), ("false", "no", "off")
 _TURNED_OFF: tuple[object, ...] = ("false", [])
 
 
@@ -30,13 +32,20 @@ class Node:
 
     @property
     def place(self) -> str:
-        return f"{self.file}:{self.line}" + (f": {self.key}" if self.key else "")
+        line = f":{self.line}" if self.line else ""
+        return self.file + line + (f": {self.key}" if self.key else "")
+
+    def with_text(self, text: str) -> "Node":
+        return Node(text, self.file, self.line, self.key)
 
     def fail(self, message: str) -> NoReturn:
         raise InputError(f"{self.place}: {message}")
 
     def note(self, message: str) -> None:
         notify_once(f"{self.place}: {message}")
+
+    def skip(self, reason: str) -> None:
+        self.note(f"ignored, as in Kira: {reason}")
 
     def text(self) -> str:
         if not isinstance(self.value, str):
@@ -56,9 +65,18 @@ class Node:
         return int(text)
 
     def flag(self) -> bool:
-        if self.text().lower() not in ("true", "false", "yes", "no", "on", "off"):
+        if self.text().lower() not in _YES + _NO:
             self.fail(f"expected true or false, not {self.text()[:40]!r}")
-        return self.text().lower() in ("true", "yes", "on")
+        return self.text().lower() in _YES
+
+    def switch(self) -> bool:
+        """A flag that Kira compares with the word `true`, and so never refuses."""
+        word = self.text()
+        if word.lower() not in _YES + _NO:
+            self.skip(f"{word[:40]!r} is neither true nor false")
+        elif word.lower() in _YES and word != "true":
+            self.note(f"taken as true, although Kira takes only the word true, and not {word}")
+        return word.lower() in _YES
 
     def items(self) -> list["Node"]:
         """The members of a list. A lone value stands for a list of one."""
@@ -67,25 +85,27 @@ class Node:
         return [] if self.value is None else [self]
 
     def row(self, length: int, form: str) -> list["Node"]:
-        if not isinstance(self.value, list) or len(self.value) != length:
+        """The first members of a list. Kira does not look at any further ones."""
+        if not isinstance(self.value, list) or len(self.value) < length:
             self.fail(f"expected {form}")
-        return self.value
+        if len(self.value) > length:
+            self.note(f"the values after {form} are ignored, as in Kira")
+        return self.value[:length]
 
-    def keys(
-        self, known: Collection[str], ignored: Collection[str] = (), refused: Collection[str] = ()
-    ) -> "Keys":
+    def keys(self, section: Section) -> "Keys":
         if not isinstance(self.value, dict | None):
-            self.fail(f"expected keys, such as {next(iter(known))!r}")
+            self.fail(f"expected keys, such as {section.read[0]!r}")
         for key, node in (self.value or {}).items():
-            if key in refused:
+            if key in section.refused:
                 if node.value not in _TURNED_OFF:
                     node.fail("this key changes the result, and casbridge does not support it")
-            elif key in ignored:
+            elif key in section.ignored:
                 node.note("ignored: it does not change the result")
-            elif key not in known:
-                close = get_close_matches(key[:80], [*known, *ignored, *refused], 1)
-                hint = f"did you mean {close[0]!r}?" if close else f"expected {', '.join(known)}"
-                node.fail(f"unknown key; {hint}")
+            elif key not in section.read:
+                close = get_close_matches(key[:80], section.names, 1)
+                expected = f"expected {', '.join(section.read)}"
+                problem = "unknown key; " + (f"did you mean {close[0]!r}?" if close else expected)
+                (node.skip if section.lenient else node.fail)(problem)
         return Keys(self, self.value or {})
 
 
@@ -104,6 +124,14 @@ class Keys:
 
     def items(self, key: str) -> list[Node]:
         return self._nodes[key].items() if key in self._nodes else []
+
+    def listed(self, key: str) -> list[Node]:
+        """Like `items`, where Kira takes a single word for an empty list."""
+        if (node := self.get(key)) and isinstance(node.value, str):
+            if node.value not in _TURNED_OFF:
+                node.skip(f"this is not a list; write [{node.text()[:60]}]")
+            return []
+        return self.items(key)
 
 
 def load(path: Path) -> Node:

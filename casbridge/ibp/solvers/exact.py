@@ -1,76 +1,51 @@
-"""The selected equations, solved with exact rational functions (sections 3.2.2 and 3.2.3).
+"""The selected equations, solved with exact rational functions.
 
 Forward elimination is one task for each sector. Back substitution is one task for each master,
 because the coefficients of one master never depend on those of another.
+
+Polynomials go between processes and into the database as text. FLINT's objects do not pickle,
+and printing and reading them takes half as long as going through their lists of terms.
 """
 
-from functools import cache, reduce
+from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache
 from random import SystemRandom
-
-from flint import fmpq, fmpq_mpoly
+from typing import Any
 
 from casbridge.batch.progress import Progress
 from casbridge.batch.workers import Workers
-from casbridge.ibp.coefficients import Coefficient
-from casbridge.ibp.database import Run, packed, unpacked
-from casbridge.ibp.equations.system import Equation, Row, Rows
+from casbridge.ibp.coefficients import Coefficient, divisor_text
+from casbridge.ibp.database import ColumnWriter, Run, column_items, packed, unpacked
 from casbridge.ibp.points import modular_point
-from casbridge.ibp.solvers.elimination import Plan, Triangle, subtract
+from casbridge.ibp.solvers.elimination import Plan, Triangle
+from casbridge.ibp.solvers.exact_columns import BackSubstitution, Solved
+from casbridge.ibp.solvers.exact_rows import IntegerRows, PolynomialTriangle
 from casbridge.ibp.solvers.numerical import check
-from casbridge.watch import tick
 
 _STEPS_WORTH_FORKING = 1000
 
-
-class _PolynomialTriangle(Triangle):
-    """Rows are kept free of denominators, and of common factors."""
-
-    def __init__(self, plan: Plan) -> None:
-        self._field = plan.system.field
-        self._fractions = Rows(plan.system, lambda value: value)
-        super().__init__(plan.equations, self._cleared)
-
-    def _cleared(self, equation: Equation) -> Row:
-        row, field = self._fractions(equation), self._field
-        common = reduce(field.common_multiple, {value.denominator for value in row.values()}, 0)
-        return {w: field.widened(x.numerator, common - x.denominator) for w, x in row.items()}
-
-    def _eliminate(self, row: Row, other: Row, pivot: int) -> None:
-        if not other[pivot].is_one():
-            # Both are monic, so that a pivot that divides costs no pass over the row.
-            scale = other[pivot] / row[pivot].gcd(other[pivot])
-            if not scale.is_one():
-                for weight, value in row.items():
-                    row[weight] = value * scale
-        subtract(row, row[pivot] / other[pivot], other)
-
-    def _normalised(self, row: Row, pivot: int) -> Row:
-        common = row[pivot]
-        for value in sorted(row.values(), key=len):
-            if common.is_constant():
-                break
-            common = common.gcd(value)
-        common = common * (row[pivot].leading_coefficient() / common.leading_coefficient())
-        return row if common.is_one() else {weight: value / common for weight, value in row.items()}
+_RowTexts = dict[int, dict[int, str]]
 
 
 def solve(plan: Plan, run: Run, jobs: int | None) -> None:
     """Put each master's coefficients into the database, and check them all."""
-    integrals = plan.system.integrals
-    stored = {master: run.column(str(integrals[master])) for master in plan.masters}
-    rows = {} if all(stored.values()) else _forward(plan, run, jobs)
-    columns = _Columns(plan, rows, stored)
-    work = dict.fromkeys(plan.masters, 1)
-    for masters in plan.steps.values():
-        for master in masters:
-            work[master] += 1
+    columns = _Columns(plan)
+    stored = {one for one in plan.masters if run.has_column(columns.name(one))}
+    if len(stored) < len(plan.masters):
+        for rows in _Forward(plan, run).rows(jobs):
+            for pivot, row in rows.items():
+                columns.substitution.add_row(pivot, row)
+    work = {master: len(pivots) + 1 for master, pivots in columns.pivots.items()}
+    longest_first = sorted(plan.masters, key=work.__getitem__, reverse=True)
+    tasks = (
+        (one, run.column(columns.name(one)) if one in stored else None) for one in longest_first
+    )
     values = {}
-    workers = Workers(columns.task, jobs, large=_is_large(plan), weight=work.__getitem__)
+    workers = Workers(columns.task, jobs, large=_is_large(plan), weight=lambda task: work[task[0]])
     with workers, Progress("masters", sum(work.values())) as progress:
-        longest_first = sorted(plan.masters, key=work.__getitem__, reverse=True)
-        for master, column, values[master] in workers.unordered(longest_first):
+        for master, column, values[master] in workers.unordered(tasks):
             if column:
-                run.put_column(str(integrals[master]), column)
+                run.put_column(columns.name(master), column)
             progress.advance(1, work[master])
     check(plan, columns.point, values)
 
@@ -79,72 +54,105 @@ def _is_large(plan: Plan) -> bool:
     return len(plan.steps) > _STEPS_WORTH_FORKING
 
 
-def _forward(plan: Plan, run: Run, jobs: int | None) -> dict[int, dict[str, str]]:
-    """The row of each step that does not vanish, as text."""
-    sectors: dict[str, list[int]] = {}
-    for pivot, masters in plan.steps.items():
-        if masters:
+class _Forward:
+    """The row of each step that does not vanish, without the integrals that do."""
+
+    def __init__(self, plan: Plan, run: Run) -> None:
+        self._plan = plan
+        self._run = run
+        self._text: Callable[[Any], str] = plan.system.field.ring.text
+        self._write = IntegerRows(plan.system)
+        self._sectors: dict[str, list[int]] = {}
+        for pivot in (pivot for pivot, masters in plan.steps.items() if masters):
             integral = plan.system.integrals[pivot]
-            sectors.setdefault(f"{integral.family.name} {integral.sector}", []).append(pivot)
-    text = plan.system.field.ring.text
+            self._sectors.setdefault(f"{integral.family.name} {integral.sector}", []).append(pivot)
+        self._nonzero = set(plan.masters).union(*self._sectors.values())
 
-    def task(sector: str) -> tuple[str, bytes]:
-        row = _PolynomialTriangle(plan).row
-        texts = {pivot: {w: text(x) for w, x in row(pivot).items()} for pivot in sectors[sector]}
-        return sector, packed(texts)
+    def rows(self, jobs: int | None) -> Iterator[_RowTexts]:
+        missing = []
+        for sector in reversed(self._sectors):
+            if rows := self._stored(sector):
+                yield rows
+            else:
+                missing.append(sector)
+        sizes = {sector: len(self._sectors[sector]) for sector in missing}
+        workers = Workers(self._task, jobs, large=_is_large(self._plan), weight=sizes.__getitem__)
+        with workers, Progress("sectors", sum(sizes.values())) as progress:
+            for sector, rows, data in workers.unordered(missing):
+                self._run.put_rows(sector, data)
+                yield rows
+                progress.advance(1, sizes[sector])
 
-    done = {sector: data for sector in sectors if (data := run.rows(sector))}
-    missing = [sector for sector in reversed(sectors) if sector not in done]
-    workers = Workers(task, jobs, large=_is_large(plan))
-    with workers, Progress("sectors", len(missing)) as progress:
-        for sector, done[sector] in workers.unordered(missing):
-            run.put_rows(sector, done[sector])
-            progress.advance()
-    return {int(pivot): row for data in done.values() for pivot, row in unpacked(data).items()}
+    def _task(self, sector: str) -> tuple[str, _RowTexts, bytes]:
+        row, text = PolynomialTriangle(self._plan.equations, self._write).row, self._text
+        rows = {
+            pivot: {w: text(value) for w, value in row(pivot).items() if w in self._nonzero}
+            for pivot in self._sectors[sector]
+        }
+        return sector, rows, packed(rows)
+
+    def _stored(self, sector: str) -> _RowTexts | None:
+        """The rows of an earlier run, unless it had selected other equations."""
+        if (data := self._run.rows(sector)) is None:
+            return None
+        field, stored, rows = self._plan.system.field, unpacked(data), {}
+        for pivot in self._sectors[sector]:
+            row = {
+                int(w): x for w, x in stored.get(str(pivot), {}).items() if int(w) in self._nonzero
+            }
+            if row.keys() != self._nonzero.intersection(self._at_a_point.row(pivot)):
+                return None
+            if any("/" in text for text in row.values()):
+                cleared = self._write.cleared({w: field.read(text) for w, text in row.items()})
+                row = {weight: self._text(value) for weight, value in cleared.items()}
+            rows[pivot] = row
+        return rows
+
+    @cached_property
+    def _at_a_point(self) -> Triangle:
+        return self._plan.triangle(modular_point(self._plan.system.field, SystemRandom()).value)
 
 
 class _Columns:
-    def __init__(
-        self, plan: Plan, rows: dict[int, dict[str, str]], stored: dict[int, bytes | None]
-    ) -> None:
-        self._plan = plan
-        self._field = plan.system.field
-        self._texts = rows
-        self._stored = stored
-        self._polynomial = cache(self._field.polynomial)
-        self._row = cache(self._parsed)
-        self.point = modular_point(self._field, SystemRandom())
+    def __init__(self, plan: Plan) -> None:
+        self._field = field = plan.system.field
+        self._text: Callable[[Any], str] = field.ring.text
+        self._integrals = plan.system.integrals
+        self._targets = {self.name(target): target for target in plan.targets}
+        self._names = {target: name for name, target in self._targets.items()}
+        self.substitution = BackSubstitution(field)
+        self.point = modular_point(field, SystemRandom())
+        self._coordinates = [coordinate.p for coordinate in self.point.coordinates]
+        self._denominator = lru_cache(maxsize=20_000)(self._describe_denominator)
+        self.pivots: dict[int, list[int]] = {master: [] for master in plan.masters}
+        for pivot, masters in plan.steps.items():
+            for master in masters:
+                self.pivots[master].append(pivot)
 
-    def _parsed(self, pivot: int) -> tuple[fmpq, int, list[tuple[int, fmpq_mpoly]]]:
-        """The pivot's coefficient, factored, and the other terms."""
-        row = {int(w): self._polynomial(text) for w, text in self._texts[pivot].items()}
-        return *self._field.factored(-row.pop(pivot)), list(row.items())
+    def name(self, weight: int) -> str:
+        return str(self._integrals[weight])
 
-    def task(self, master: int) -> tuple[int, bytes | None, dict[int, int]]:
+    def task(self, task: tuple[int, bytes | None]) -> tuple[int, bytes | None, dict[int, int]]:
         """The master, its column if that is new, and the column's values at the point."""
-        field, integrals = self._field, self._plan.system.integrals
-        data = None
-        if stored := self._stored[master]:
-            texts = unpacked(stored)
-            names = ((target, str(integrals[target])) for target in self._plan.targets)
-            column = {target: field.read(texts[name]) for target, name in names if name in texts}
-        else:
-            solved = self._substituted(master)
-            column = {target: solved[target] for target in self._plan.targets if target in solved}
-            data = packed({str(integrals[w]): field.text(value) for w, value in column.items()})
-        return master, data, {w: int(self.point.value(value)) for w, value in column.items()}
+        master, stored = task
+        if stored:
+            items = ((self._targets[name], text) for name, text in column_items(stored))
+            return master, None, {w: int(self.point.value(self._field.read(x))) for w, x in items}
+        writer, values = ColumnWriter(), {}
+        for weight, solved in self.substitution.column(master, self.pivots[master]):
+            if solved and weight in self._names:
+                text, values[weight] = self._describe(solved)
+                writer.add(self._names[weight], text)
+        return master, writer.finish(), values
 
-    def _substituted(self, master: int) -> dict[int, Coefficient]:
-        field = self._field
-        known = {master: field.one}
-        for pivot, masters in self._plan.steps.items():
-            if master in masters:
-                tick()
-                number, factors, terms = self._row(pivot)
-                numerator, denominator = field.total(
-                    (value * known[weight].numerator, known[weight].denominator)
-                    for weight, value in terms
-                    if weight in known
-                )
-                known[pivot] = field.cancelled(numerator / number, denominator + factors)
-        return known
+    def _describe(self, solved: Solved) -> tuple[str, int]:
+        """The stored text, and the value at the point."""
+        below, inverse = self._denominator(solved.factors)
+        prime = self.point.prime
+        value = int(solved.numerator(*self._coordinates) % prime) * inverse
+        value *= pow(solved.divisor, -1, prime)
+        return self._text(solved.numerator) + divisor_text(solved.divisor) + below, value % prime
+
+    def _describe_denominator(self, factors: int) -> tuple[str, int]:
+        inverse = Coefficient(self._field, self._field.one.numerator, factors)
+        return self._field.denominator_text(factors), int(self.point.value(inverse))

@@ -96,18 +96,18 @@ def test_an_export_has_the_masters_of_the_job_before_it(tmp_path):
     assert [*map(masters_in, reduce_integrals(job).files)] == [{"bub[1,0]"}, {"bub[2,0]"}]
 
 
-def test_a_job_without_run_initiate_keeps_the_masters_of_the_last(tmp_path):
+def test_only_a_job_without_run_initiate_keeps_the_extra_relations(tmp_path):
     def masters(**keys):
-        job = write_folder(tmp_path, jobs=[reduce_job(**keys)], basis="bub[2,0]")
+        job = write_folder(tmp_path, jobs=[reduce_job(**keys)], extra="bub[1,1]*(1)")
         return reduce_integrals(job).masters
 
-    chosen = masters(preferred_masters="basis", run_initiate=True)
-    assert masters(run_triangular=True, run_back_substitution=True) == chosen
-    assert masters(run_initiate=True, run_back_substitution=True) == (*PLAIN,) != chosen
+    assert masters(extra_relations="extra", run_initiate=True) == ("bub[1,0]",)
+    assert masters(run_triangular=True, run_back_substitution=True) == ("bub[1,0]",)
+    assert masters(run_initiate=True, run_back_substitution=True) == (*PLAIN,)
 
 
 def test_a_master_that_was_no_target_is_not_missing(tmp_path):
-    jobs = [reduce_job(select_integrals={"select_mandatory_list": ["a"]})]
+    jobs = [reduce_job(select_integrals={"select_mandatory_list": [["a"]]})]
     reduce_integrals(write_folder(tmp_path, jobs=jobs, a="bub[2,1]"))
     later = reduce_integrals(write_folder(tmp_path, jobs=[export(["b"])], b="bub[2,1] bub[1,1]"))
     assert not later.unreduced

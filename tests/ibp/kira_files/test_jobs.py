@@ -3,7 +3,7 @@
 import pytest
 
 from casbridge import InputError, reduce_integrals
-from casbridge.ibp.kira_files.jobs import read_jobs
+from casbridge.ibp.kira_files.jobs import JobFile
 
 from kira_folders import (
     BUBBLE,
@@ -57,7 +57,7 @@ def test_notations_of_ranges(tmp_path, seeds):
 
 def test_binary_sectors_start_with_the_first_propagator(tmp_path):
     jobs = [{"reduce_sectors": {"reduce": [{"sectors": ["b11100"], "r": 3, "s": 0}]}}]
-    assert read_jobs(write_folder(tmp_path, [KITE], jobs)).reductions[0].seeds[0].sector == 7
+    assert JobFile(write_folder(tmp_path, [KITE], jobs)).reductions[0].seeds[0].sector == 7
 
 
 def test_names_and_layout_of_exports(tmp_path):
@@ -72,7 +72,7 @@ def test_names_and_layout_of_exports(tmp_path):
         "{\nbub[0,-1] -> \n + 0\n,\nbub[2,0] -> \n + bub[1,0]*((d-2)/(2*m2))\n}\n"
     )
     assert files["kira_inlist.inc"] == (
-        "id bub(0,-1) = \n + 0\n;\n\nid bub(2,0) = \n + bub(1,0)*((d-2)/2*den(m2))\n;\n"
+        "id bub(0,-1) = \n + 0\n;\n\nid bub(2,0) = \n + bub(1,0)*(num(d-2)*den(2*m2))\n;\n"
     )
     assert files["kira_inlist.h"] == files["kira_inlist.inc"].replace("id ", "Fill ")
     assert files["kira_1_1_0.kira"] == "bub[2,0]*(-1)\nbub[1,0]*((d-2)/(2*m2))\n\n"
@@ -211,7 +211,8 @@ def test_an_export_beyond_the_seeds_is_named(tmp_path, caplog):
 def test_keys_of_kiras_own_workings_are_noted(tmp_path, caplog):
     keys = {"run_initiate": True, "run_firefly": True, "truncate_sp": [{"l": 3}]}
     assert reduce_integrals(write_folder(tmp_path, jobs=[reduce_job(**keys)])).rule("bub[2,1]")
-    assert "run_firefly: ignored" in caplog.text
+    assert "truncate_sp: ignored" in caplog.text
+    assert "run_firefly" not in caplog.text
 
 
 def test_unsupported_keys_may_be_turned_off(tmp_path):

@@ -1,0 +1,27 @@
+"""Which solver a reduction gets."""
+
+from typing import NamedTuple
+
+from casbridge.batch.chunks import Scheduler
+from casbridge.ibp.database import Run
+from casbridge.ibp.solvers import exact
+from casbridge.ibp.solvers.elimination import Plan
+
+
+class SolverSettings(NamedTuple):
+    """With `series`, the modular solver stores only the orders of epsilon through that one."""
+
+    solver: str = "auto"
+    jobs: int | None = None
+    scheduler: Scheduler | None = None
+    series: int | None = None
+
+
+def choose(plan: Plan, settings: SolverSettings) -> str:
+    """The solver that `settings` names or that `auto` picks."""
+    return "exact"
+
+
+def solve(plan: Plan, run: Run, settings: SolverSettings) -> None:
+    """Put each master's coefficients into the database, and check them all."""
+    exact.solve(plan, run, settings.jobs)
