@@ -28,13 +28,19 @@ _Pair = tuple[int, int, int, int]
 
 def groebner_basis(ordering: Ordering, budget: Budget | None = None) -> Basis:
     """The reduced basis."""
-    generators = _Generators(ordering, budget or Budget())
+    elements = basis_polynomials(ordering, budget or Budget())
+    return Basis(ordering, map(_Encoding(ordering).decoded, elements))
+
+
+def basis_polynomials(ordering: Ordering, budget: Budget) -> list[fmpz_mpoly]:
+    """The reduced basis, in the variables of `_Encoding`."""
+    generators = _Generators(ordering, budget)
     for relation in reversed(list(generators.relations())):
         generators.add(generators.reduced(relation))
     while generators.pairs:
         if remainder := generators.reduced(generators.next_s_polynomial()):
             generators.add(remainder)
-    return Basis(ordering, map(generators.encoding.decoded, generators.interreduced()))
+    return generators.interreduced()
 
 
 def is_groebner_basis(basis: Basis) -> bool:
