@@ -31,7 +31,7 @@ from casbridge.errors import InputError
 from casbridge.formats.documents.document import Document
 from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.parsing.parser import parse
-from casbridge.formats.printing.spelling import FormSpelling
+from casbridge.formats.printing.program_spellings import FormSpelling
 from casbridge.workflows.exports.denominators import written_denominators
 from casbridge.workflows.exports.export import announce, form_inverses
 from casbridge.workflows.exports.folder import open_folder, write_files

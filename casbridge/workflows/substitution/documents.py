@@ -14,6 +14,7 @@ from casbridge.formats.documents.document import Document, Piece, Replay
 from casbridge.workflows.substitution import splitting
 from casbridge.workflows.substitution.checkpoint import entries_key, open_checkpoint, stored_terms
 from casbridge.workflows.substitution.layout import Unit, unit_expression, units
+from casbridge.workflows.substitution.names import Reading
 from casbridge.workflows.substitution.request import Substitution
 from casbridge.workflows.substitution.resolver import Resolver
 from casbridge.workflows.substitution.results import result_text
@@ -48,7 +49,7 @@ def substituted(
     Its entries are read from the checkpoint, which is deleted when the block succeeds.
     """
     with (
-        closing(Resolver(request, document.source_syntax())) as resolver,
+        closing(Resolver(request, _reading(document))) as resolver,
         open_checkpoint(checkpoint, request, resolver.tables.digest) as store,
     ):
         run = _Run(document, resolver, store)
@@ -64,6 +65,11 @@ def substituted(
             Findings(resolver, run.remaining, bool(request.rules)),
             run.replaces_masters,
         )
+
+
+def _reading(document: Document) -> Reading:
+    first = next(document.entries(), None)
+    return Reading(first.syntax, first.declarations) if first else Reading(document.syntax)
 
 
 class _Job(NamedTuple):
@@ -118,7 +124,7 @@ class _Run:
                     terms += (
                         term for n in numbers for term in stored_terms(self._store[f"{key}/{n}"])
                     )
-                    sums = additions(terms, self._resolver.syntax)
+                    sums = additions(terms, self._resolver.reading)
                     results = workers.map(_Job("", each, each.size, place) for each in sums)
                     terms = [term for _, added in results for term in added]
                     progress.advance(len(numbers))
@@ -126,7 +132,7 @@ class _Run:
 
     def _finish(self, key: str, terms: list[Term], place: str) -> None:
         with _blamed_on(place):
-            text = result_text(terms, self._resolver.series)
+            text = result_text(terms, self._resolver.series, self._resolver.is_expanded)
         self._store[key] = text
         self.size += len(text)
 

@@ -4,9 +4,9 @@ from contextlib import closing
 
 from casbridge.algebra.expression import Expression
 from casbridge.algebra.expression_text import unknown_names
-from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax, detect_syntax
 from casbridge.workflows.substitution.layout import truncated_input
+from casbridge.workflows.substitution.names import Reading
 from casbridge.workflows.substitution.request import Substitution
 from casbridge.workflows.substitution.resolver import Resolver
 from casbridge.workflows.substitution.results import result_text
@@ -21,17 +21,18 @@ def substitute_expression(
     """The checked result, collected by functions. `syntax` is that of the expression's names.
 
     >>> from casbridge.algebra.expression_text import expression_text
+    >>> from casbridge.formats.parsing.parser import parse
     >>> request = Substitution(values={"d": parse("4-2*eps")}, series=("eps", 0))
     >>> expression_text(substitute_expression(parse("x/((d-4)*(d-3))"), request))
     '-1/2*x/eps-x'
     """
-    syntax = syntax or detect_syntax(" + ".join(sorted(unknown_names(expression))))
-    with closing(Resolver(request, syntax)) as resolver:
+    reading = Reading(syntax or detect_syntax(" + ".join(sorted(unknown_names(expression)))))
+    with closing(Resolver(request, reading)) as resolver:
         terms: list[Term] = []
         remaining: set[str] = set()
         for share in split(truncated_input(expression, "the input", resolver), resolver):
             remaining |= resolver.remaining(share.closure)
             terms += resolver.part(share.expression, share.closure).run()
-            terms = [term for addition in additions(terms, syntax) for term in addition.run()]
-    note_unexpanded(remaining, resolver.series)
-    return parse(result_text(terms, resolver.series), syntax)
+            terms = [term for addition in additions(terms, reading) for term in addition.run()]
+        note_unexpanded(remaining, resolver.series)
+        return reading.parse(result_text(terms, resolver.series, resolver.is_expanded))

@@ -72,7 +72,7 @@ def truncated_input(expression: Expression, owner: str, resolver: Resolver) -> E
 
     if not any(map(is_truncation, unknown_names(expression))):
         return expression
-    return with_remainders(expression, resolver.syntax, owner, is_in_the_variable)
+    return with_remainders(expression, resolver.reading.syntax, owner, is_in_the_variable)
 
 
 def _series_units(call: SeriesCall, resolver: Resolver) -> Iterator[Piece | Unit]:
@@ -94,7 +94,7 @@ def _series_units(call: SeriesCall, resolver: Resolver) -> Iterator[Piece | Unit
 
 def _new_label(label: Label, resolver: Resolver) -> Label:
     """The arguments of a left side change with the right side, so that the equation stays true."""
-    if has_patterns(label.name, resolver.syntax):
+    if has_patterns(label.name, resolver.reading.syntax):
         for name in _PATTERN_VARIABLE.findall(label.name):
             if resolver.text(Symbol(name)) is not None:
                 raise InputError(f"{name} is a pattern of {label.name} and cannot be replaced")

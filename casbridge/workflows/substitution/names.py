@@ -2,14 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from casbridge.algebra.expression import SymbolicPower
+from casbridge.algebra.expression import Expression, SymbolicPower
 from casbridge.algebra.expression_text import expression_text, unknown_name
 from casbridge.algebra.known_functions import is_function_name
 from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.parsing.source import NO_DECLARATIONS, Declarations, Syntax
 from casbridge.formats.printing.neutral_spelling import LooseSpelling, NeutralSpelling
-from casbridge.formats.printing.program_spellings import FormSpelling, MathematicaSpelling
+from casbridge.formats.printing.program_spellings import (
+    FormSpelling,
+    MapleSpelling,
+    MathematicaSpelling,
+)
 from casbridge.formats.printing.spelling import Spelling
 
 INPUT = 0
@@ -23,6 +28,22 @@ _FAMILY_FIRST = re.compile(
     r"(?:GLI|j)\(([A-Za-z]\w*),([-0-9,]+)\)|INT\(([A-Za-z]\w*)(?:,[0-9]+){4},([-0-9,]+)\)"
 )
 _INDEX = re.compile(r"(?<=[,({\[])-?[0-9]+(?=[,)}\]])")
+_SPELLINGS: dict[Syntax, type[Spelling]] = {
+    Syntax.MATHEMATICA: MathematicaSpelling,
+    Syntax.FORM: FormSpelling,
+    Syntax.MAPLE: MapleSpelling,
+    Syntax.PLAIN: LooseSpelling,
+}
+
+
+class Reading(NamedTuple):
+    """How the input is read, and so how every text of the result is read."""
+
+    syntax: Syntax
+    declarations: Declarations = NO_DECLARATIONS
+
+    def parse(self, text: str) -> Expression:
+        return parse(text, self.syntax, declarations=self.declarations)
 
 
 class Names:
@@ -34,8 +55,9 @@ class Names:
         # FORM has no lists and no strings, so beside its files they cannot count.
         is_loose = Syntax.FORM in syntaxes and len(set(syntaxes)) > 1
         spelling = LooseSpelling if is_loose else NeutralSpelling
-        self._neutral = {syntax: spelling(syntax) for syntax in syntaxes}
+        self._neutral = [spelling(syntax) for syntax in syntaxes]
         self._respellings: dict[Syntax, Spelling] = {}
+        self._word_keys: dict[str, str] = {}
         self._chosen: dict[str, tuple[str, int]] = {}
         self._patterns: dict[tuple[str, int], str] = {}
         self._input_has_round_calls = False
@@ -46,13 +68,20 @@ class Names:
         if (call := _PLAIN_INTEGRAL.fullmatch(name)) and not is_function_name(call[1]):
             key = f"{call[1]}({call[2].translate(_DECORATION)})"
         elif name.startswith("(") and isinstance(power := parse(name, syntax), SymbolicPower):
-            arguments = ",".join(map(expression_text, (power.base, power.exponent)))
-            return self._neutral[syntax].text(f"Power({arguments})")
+            base, exponent = map(expression_text, (power.base, power.exponent))
+            written = f"Exp({exponent})" if base == "E" else f"Power({base},{exponent})"
+            return self._neutral[source].text(written)
         else:
-            key = self._neutral[syntax].text(name)
+            key = self._neutral[source].text(name)
         if family := _FAMILY_FIRST.fullmatch(key):
             return f"{family[1] or family[3]}({family[2] or family[4]})"
         return key
+
+    def word_key(self, word: str) -> str:
+        """For a part of a name in the result's spelling, which need not be an unknown itself."""
+        if word not in self._word_keys:
+            self._word_keys[word] = type(self._neutral[INPUT])(self._target).text(word)
+        return self._word_keys[word]
 
     def note_input(self, name: str, key: str) -> None:
         """Learn how the input writes a family's integrals, for the masters that tables bring."""
@@ -81,17 +110,13 @@ class Names:
             if len(indices) == pattern.count("%s"):
                 return pattern % tuple(indices)
         syntax = self._syntaxes[source]
-        spelling: type[Spelling]
-        if self._target in (Syntax.MATHEMATICA, Syntax.FORM):
-            if syntax is self._target:
+        if self._target is Syntax.PLAIN:
+            if "[" not in name or not self._input_has_round_calls:
                 return name
-            spelling = FormSpelling if self._target is Syntax.FORM else MathematicaSpelling
-        elif "[" in name and (self._input_has_round_calls or self._target is Syntax.MAPLE):
-            spelling = LooseSpelling
-        else:
+        elif syntax is self._target:
             return name
         if syntax not in self._respellings:
-            self._respellings[syntax] = spelling(syntax)
+            self._respellings[syntax] = _SPELLINGS[self._target](syntax)
         spelled = self._respellings[syntax].text(name)
         power = parse(spelled, self._target) if name.startswith("(") else None
         return unknown_name(power) if isinstance(power, SymbolicPower) else spelled

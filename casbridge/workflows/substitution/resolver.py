@@ -17,7 +17,7 @@ from casbridge.algebra.replacement import Replacement, Timing, staged
 from casbridge.errors import InputError
 from casbridge.formats.parsing.source import Syntax, detect_syntax
 from casbridge.workflows.substitution.arguments import inner_words, with_new_arguments
-from casbridge.workflows.substitution.names import INPUT, Names
+from casbridge.workflows.substitution.names import INPUT, Names, Reading
 from casbridge.workflows.substitution.remainders import (
     is_remainder,
     is_truncation,
@@ -67,8 +67,8 @@ class Resolver:
     unused_values: the names that were set and have not been met.
     """
 
-    def __init__(self, request: Substitution, syntax: Syntax) -> None:
-        self.syntax = syntax
+    def __init__(self, request: Substitution, reading: Reading) -> None:
+        self.reading, syntax = reading, reading.syntax
         texts = [*request.values, *map(expression_text, request.values.values())]
         shown = detect_syntax(" + ".join(texts))
         syntaxes = [syntax, *(table.source_syntax() for table in request.rules)]
@@ -104,9 +104,9 @@ class Resolver:
         """The settings that change nothing when they are applied again."""
         mentioned = {
             key: {
-                self._setting_key(word)
+                word
                 for name in unknown_names(value)
-                for word in (name, *inner_words(name))
+                for word in (self._setting_key(name), *map(self._names.word_key, inner_words(name)))
             }
             for key, value in values.items()
         }
@@ -131,6 +131,12 @@ class Resolver:
 
     def is_expansion_variable(self, name: str) -> bool:
         return self._names.key(name, INPUT) == self._series_key
+
+    def is_expanded(self, variable: str) -> bool:
+        """Whether a variable is that of the expansion, or is set to depend on it."""
+        closure: dict[str, None] = {}
+        self.add_closure([self._resolved(variable, Stage.BEFORE_SETTING, self._derived)], closure)
+        return self.series is not None and self.series[0] in self.remaining(closure)
 
     def add_closure(self, names: Iterable[str], closure: dict[str, None]) -> int:
         """Add staged names with all that they use. Returns the size of the new replacements."""
@@ -178,7 +184,7 @@ class Resolver:
             if (link := self._links[name])
         }
         variables = (name for name in self.remaining(closure) if not is_function(name))
-        return Part(expression, int(stage), replacements, variables, series, self.syntax)
+        return Part(expression, int(stage), replacements, variables, series, self.reading)
 
     def _tree(self, name: str, link: _Link) -> Expression:
         if not isinstance(link.origin, Rule):
@@ -253,11 +259,13 @@ class Resolver:
             return _Meaning(self._values[stage][key], Stage.AFTER_SETTING, self._settings)
         if (spelled := self._names.chosen(name, key, source)) != name:
             return _Meaning(Symbol(spelled), stage, self._derived)
-        keys = (self._names.key(word, self._derived) for word in inner_words(name))
-        if self._heads.isdisjoint(keys):
+        if not any(map(self._starts_a_left_side, inner_words(name))):
             return None
-        new = with_new_arguments(name, self.syntax, lambda inner: self.text(inner, stage))
+        new = with_new_arguments(name, self.reading, lambda inner: self.text(inner, stage))
         return None if new is None else _Meaning(new, Stage.AFTER_SETTING, self._derived)
+
+    def _starts_a_left_side(self, word: str) -> bool:
+        return word in self._heads or self._names.word_key(word) in self._heads
 
     def text(self, expression: Expression, stage: int = Stage.BEFORE_SETTING) -> str | None:
         """A small expression after the substitution, unexpanded; None if it does not change."""
@@ -267,7 +275,7 @@ class Resolver:
         if not any(map(self._links.get, closure)):
             return None
         terms = self._part(expression, stage, closure, None).run()
-        return result_text(terms, None).replace(" ", "")
+        return result_text(terms, None, self.is_expanded).replace(" ", "")
 
     def _is_call_of(self, expression: Expression, key: str, source: int) -> bool:
         factors = expression.factors if isinstance(expression, Product) else [expression]

@@ -1,6 +1,6 @@
 """From the terms of a finished sum to its text, unless a series was too short for it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from casbridge.algebra.expression import Product, Symbol
 from casbridge.algebra.expression_text import expression_text
@@ -11,16 +11,29 @@ from casbridge.workflows.substitution.remainders import Remainder, is_remainder,
 from casbridge.workflows.substitution.tasks import Term
 
 
-def result_text(terms: Sequence[Term], series: tuple[str, int] | None) -> str:
-    """By monomial, and within each by order."""
-    _judge_remainders(_lowest_orders(terms), series)
-    return join_terms(
-        expression_text(Product([Symbol(f"({term.coefficient})"), *factors]))
-        if (factors := term.factors(series))
-        else term.coefficient
-        for term in sorted(terms)
-        if not any(is_remainder(name) for name, _ in term.monomial)
-    )
+def result_text(
+    terms: Sequence[Term], series: tuple[str, int] | None, is_expanded: Callable[[str], bool]
+) -> str:
+    """By monomial, and within each by order. `is_expanded` is about the variables of O terms."""
+    lowest = _lowest_orders(terms)
+    for owner, variable, _, stated in lowest:
+        if stated and not (series and is_expanded(variable)):
+            raise InputError(
+                f"{owner} is given as a series in {variable}, so it can only be used with"
+                f" --series {variable}:N, and not inside the arguments of a function"
+            )
+    if series:
+        _judge_lengths(lowest, *series)
+    known = (t for t in sorted(terms) if not any(is_remainder(name) for name, _ in t.monomial))
+    return join_terms(_text(term, series) for term in known)
+
+
+def _text(term: Term, series: tuple[str, int] | None) -> str:
+    if not (factors := term.factors(series)):
+        return term.coefficient
+    is_sum = any(sign in term.coefficient[1:] for sign in "+-")
+    coefficient = f"({term.coefficient})" if is_sum else term.coefficient
+    return expression_text(Product([Symbol(coefficient), *factors]))
 
 
 def _lowest_orders(terms: Iterable[Term]) -> dict[Remainder, int]:
@@ -31,17 +44,10 @@ def _lowest_orders(terms: Iterable[Term]) -> dict[Remainder, int]:
     return dict(sorted(lowest.items()))
 
 
-def _judge_remainders(lowest: dict[Remainder, int], series: tuple[str, int] | None) -> None:
+def _judge_lengths(lowest: dict[Remainder, int], expanded: str, last: int) -> None:
     problems = []
     for (owner, variable, end, stated), order in lowest.items():
-        if series is None:
-            if stated:
-                raise InputError(
-                    f"{owner} is given as a series in {variable}, so it can only be used with"
-                    f" --series {variable}:N, and not inside the arguments of a function"
-                )
-            continue
-        needed = f"{variable}^{end + series[1] - order}"
+        needed = f"{variable}^{end + last - order}"
         if stated:
             problems.append(f"{owner} ends with O({variable}^{end}) and is needed through {needed}")
         else:
@@ -49,9 +55,8 @@ def _judge_remainders(lowest: dict[Remainder, int], series: tuple[str, int] | No
                 f"the rule for {owner} has no O term, so it is taken as exact; if it is a series,"
                 f" it is too short, and is needed through {needed}"
             )
-    if series and problems:
+    if problems:
         subject = "a series is" if len(problems) == 1 else f"{len(problems)} series are"
         raise InputError(
-            f"{subject} too short for a result through {series[0]}^{series[1]}: "
-            + "; ".join(problems)
+            f"{subject} too short for a result through {expanded}^{last}: {'; '.join(problems)}"
         )

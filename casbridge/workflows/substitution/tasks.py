@@ -11,11 +11,10 @@ from casbridge.algebra.replacement import Replacements, Replacer
 from casbridge.algebra.ring import sorted_ring
 from casbridge.algebra.series import Expander
 from casbridge.errors import InputError
-from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.fraction_text import fraction_text, join_terms
 from casbridge.workflows.substitution.check import check
 from casbridge.workflows.substitution.compaction import compact
+from casbridge.workflows.substitution.names import Reading
 from casbridge.workflows.substitution.remainders import is_remainder, remainder_named
 from casbridge.workflows.substitution.transport import PickledAsFlatTrees
 
@@ -43,14 +42,14 @@ class Part(PickledAsFlatTrees):
         replacements: Replacements,
         variables: Iterable[str],
         series: tuple[str, int] | None,
-        syntax: Syntax,
+        reading: Reading,
     ) -> None:
         self.expression = expression
         self.stage = stage
         self.replacements = replacements
         self.variables = sorted({*variables, *(series or ())[:1]})
         self.series = series
-        self.syntax = syntax
+        self.reading = reading
 
     def run(self) -> list[Term]:
         """The checked result."""
@@ -68,7 +67,7 @@ class Part(PickledAsFlatTrees):
             if (compacted := compact(fractions))
         ]
         result = Sum(
-            [Product([*t.factors(self.series), parse(t.coefficient, self.syntax)]) for t in terms]
+            [Product([*t.factors(self.series), self.reading.parse(t.coefficient)]) for t in terms]
         )
         lowest = min(orders, default=0)
         check(self.expression, self.stage, self.replacements, self.series, result, lowest)
@@ -79,7 +78,7 @@ class Addition(NamedTuple):
     """Terms of several parts with one monomial and one order."""
 
     terms: Sequence[Term]
-    syntax: Syntax
+    reading: Reading
 
     @property
     def size(self) -> int:
@@ -88,17 +87,17 @@ class Addition(NamedTuple):
     def run(self) -> list[Term]:
         if len(self.terms) == 1:
             return list(self.terms)
-        expression = Sum([parse(term.coefficient, self.syntax) for term in self.terms])
+        expression = Sum([self.reading.parse(term.coefficient) for term in self.terms])
         # A coefficient holds functions only in its denominators, and here they count as variables.
-        added = Part(expression, 0, {}, unknown_names(expression), None, self.syntax).run()
+        added = Part(expression, 0, {}, unknown_names(expression), None, self.reading).run()
         return [self.terms[0]._replace(coefficient=term.coefficient) for term in added]
 
 
-def additions(terms: Iterable[Term], syntax: Syntax) -> list[Addition]:
+def additions(terms: Iterable[Term], reading: Reading) -> list[Addition]:
     groups: dict[tuple[Monomial, int], list[Term]] = {}
     for term in terms:
         groups.setdefault((term.monomial, term.order), []).append(term)
-    return [Addition(group, syntax) for group in groups.values()]
+    return [Addition(group, reading) for group in groups.values()]
 
 
 def _check_divisor(sums: FunctionSums, leading: FunctionSum) -> None:
