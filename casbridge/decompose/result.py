@@ -10,7 +10,7 @@ from casbridge.algebra.factored_sum import FactoredSum
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.factored_text import factored_texts
-from casbridge.formats.printing.fraction_text import Abbreviations, fraction_text
+from casbridge.formats.printing.fraction_text import Abbreviations, fraction_texts
 
 
 class Result(Protocol):
@@ -44,7 +44,7 @@ class Decomposed(NamedTuple):
         return sum(1 for numerator in self.value.terms.values() if numerator)
 
     def term_texts(self, syntax: Syntax, names: Abbreviations | None) -> Iterator[str]:
-        return (fraction_text(fraction, syntax, names) for fraction in self.value.fractions())
+        return fraction_texts(self.value, syntax, names)
 
 
 class Univariate(NamedTuple):
