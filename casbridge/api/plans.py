@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from casbridge.algebra.expression import Expression
-from casbridge.api.denominator_set import DenominatorSet
 from casbridge.decompose.options import Options
 from casbridge.decompose.plan import DecompositionPlan
 from casbridge.engines.base import EngineSettings
@@ -79,7 +78,7 @@ def plan_for(
 ) -> DecompositionPlan:
     """Settle the denominators, for the options that `options_for` made."""
     given, eliminate, blocks = choices.denominators, choices.eliminate, choices.blocks
-    if isinstance(given, DenominatorSet):
+    if hasattr(given, "_ordering"):  # A DenominatorSet, whose module is slow to import.
         if blocks is not None or eliminate:
             raise InputError("a DenominatorSet has its ordering; give blocks or eliminate to it")
         own = given._plan

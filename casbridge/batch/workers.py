@@ -8,7 +8,7 @@ from typing import Generic, Self, TypeVar
 
 from casbridge.batch.chunks import Chunk, ChunkRunner, Done, Lost, Pool, Scheduler
 from casbridge.errors import CasbridgeError, InputError
-from casbridge.notices import notify_once
+from casbridge.notices import detail, notify_once
 from casbridge.system.cores import available_cores
 from casbridge.watch import tick
 
@@ -127,10 +127,12 @@ class Workers(Generic[Task, Result]):
         if self._scheduler is not None:
             from casbridge.batch.dask_pool import DaskPool
 
+            detail("the work runs on Dask")
             self._pool = DaskPool(self._runner, self._scheduler, self._timeout)
         elif gains or self._timeout is not None or self._on_loss is not None:
             from casbridge.batch.local_pool import LocalPool
 
+            detail(f"the work runs in local processes, at most {self._jobs}")
             self._pool = LocalPool(self._runner, self._jobs, self._timeout, gains)
         return self._pool
 

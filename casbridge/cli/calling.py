@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from casbridge.cli.messages import complain, say
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from casbridge.api.table import Table
 
 READING_OPTIONS = ("dialect", "polyratfun", "with_definitions")
@@ -13,6 +15,13 @@ _NOT_OF_THE_CALL = {
     *("run", "level", "takes_several_inputs", "more_files", "output_suffix"),
     *("file", "expression", *READING_OPTIONS),
 }
+
+
+def file_path(text: str) -> "Path":
+    """The type of a flag whose keyword would take a plain string for an expression."""
+    from pathlib import Path
+
+    return Path(text)
 
 
 def keywords(arguments: Namespace, *without: str) -> dict[str, Any]:

@@ -96,4 +96,5 @@ def run() -> NoReturn:
         sys.stdout.flush()
     except OSError:  # `main` has reported it, and Python would again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # Else Python would look for cycles in all modules before it exits.
     sys.exit(status)

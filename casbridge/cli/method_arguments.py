@@ -1,8 +1,8 @@
 """The arguments that choose the method and its denominators."""
 
 from argparse import ArgumentParser
-from pathlib import Path
 
+from casbridge.cli.calling import file_path
 from casbridge.decompose.options import COEFFICIENT_FORMS, METHODS
 
 
@@ -42,7 +42,7 @@ def add_denominator_options(parser: ArgumentParser) -> None:
     shared = group.add_mutually_exclusive_group()
     shared.add_argument(
         "--denominators",
-        type=Path,
+        type=file_path,
         metavar="FILE",
         help="use this list of polynomials for all entries",
     )

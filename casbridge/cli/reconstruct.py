@@ -1,10 +1,9 @@
 """`casbridge reconstruct`."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from casbridge.api.reconstruction import reconstruct_program
-from casbridge.cli.calling import conclude, keywords
+from casbridge.cli.calling import conclude, file_path, keywords
 from casbridge.cli.input_arguments import add_reading_options, read_input
 from casbridge.cli.worker_arguments import add_jobs_option
 from casbridge.errors import InputError
@@ -38,7 +37,7 @@ def configure(parser: ArgumentParser) -> None:
         help="one fraction (finite-field, the default), or partial fractions (padic)",
     )
     parser.add_argument(
-        "--denominators", type=Path, metavar="FILE", help="a list of candidate factors"
+        "--denominators", type=file_path, metavar="FILE", help="a list of candidate factors"
     )
     parser.add_argument("--max-probes", type=int, metavar="N", help="give up after so many probes")
     parser.add_argument("--timeout", type=float, metavar="SECONDS", help="give up after this time")
