@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Self, overload
 
 from casbridge.errors import InputError
+from casbridge.formats.documents.flattening import flattened
 from casbridge.formats.documents.values import path_name, values
 from casbridge.formats.parsing.text_source import StringSource
 from casbridge.formats.reading import read_document
@@ -147,7 +148,7 @@ class TableContents:
         return self
 
     def _values(self) -> Iterator[Value]:
-        return (value for value in values(self._document) if value.string is None)
+        return (value for value in values(flattened(self._document)) if value.string is None)
 
     @cached_property
     def _document(self) -> Document:

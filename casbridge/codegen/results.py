@@ -9,7 +9,8 @@ from casbridge.algebra.expression import Expression, Number, Symbol
 from casbridge.codegen.constants import as_constant
 from casbridge.errors import InputError
 from casbridge.formats.documents.definitions import ABBREVIATION
-from casbridge.formats.documents.document import Document, Unread
+from casbridge.formats.documents.document import Document
+from casbridge.formats.documents.left_alone import plain_values
 from casbridge.formats.documents.values import Value, path_name, values
 from casbridge.formats.parsing.source import Place
 from casbridge.notices import notify
@@ -32,11 +33,7 @@ def named_results(document: Document, masters: str | None = None) -> Iterator[Na
     """
     if masters not in (None, *MASTER_ROLES):
         raise InputError(f"masters must be {' or '.join(MASTER_ROLES)}, not {masters!r}")
-    for piece in document.pieces:
-        if isinstance(piece, Unread):
-            raise InputError(
-                f"{document.name}: '{piece.start}' cannot be evaluated; take it out of the file"
-            )
+    document = plain_values(document)
     if masters is None and _is_shrunk_reduction(document):
         masters = "coefficients"
     strings = []

@@ -1,34 +1,34 @@
 """Writing a document with new texts for its entries, in its own format or in another."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from typing import TextIO
 
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.errors import InputError
-from casbridge.formats.dialects import definition_styles as styles
-from casbridge.formats.dialects.own_layout import ONE_LINE_EACH, is_form_fragment, own_chunks
-from casbridge.formats.dialects.table import WRITERS, load
-from casbridge.formats.documents.document import CallStart, Document, Format, Label, Replay, Unread
-from casbridge.formats.documents.files import atomic_output
+from casbridge.formats.dialects.definition_styles import JSON_COSTS, RULES_NOTE
+from casbridge.formats.dialects.table import ONE_LINE_EACH, WRITERS
+from casbridge.formats.documents.document import (
+    Document,
+    Entry,
+    Format,
+    Label,
+    ListStart,
+    Replay,
+    SumStart,
+)
+from casbridge.formats.documents.files import atomic_output, is_stream
+from casbridge.formats.documents.left_alone import has_fraction
 from casbridge.formats.documents.naming import NamingStyle, enclosed
-from casbridge.formats.documents.nesting import with_rules_in_list
 from casbridge.formats.documents.outline import Outline
 from casbridge.formats.documents.rewrite import Rewrite
 from casbridge.formats.parsing.source import Syntax
-from casbridge.formats.printing.fraction_text import Abbreviations
+from casbridge.formats.printing.fraction_text import Abbreviations, inverse_text
+from casbridge.formats.target import OUTPUT_FORMATS, Target
 
-_ONLY_FROM_ITSELF = {"fire": "FIRE", "reduze": "Reduze"}
-OUTPUT_FORMATS: tuple[str, ...] = (*WRITERS, *_ONLY_FROM_ITSELF)
+__all__ = ["OUTPUT_FORMATS", "entry_syntax", "naming_style", "write_document"]
 
-_STYLES = {
-    "mathematica": styles.MathematicaStyle(),
-    "form": styles.FormStyle(),
-    "maple": styles.MapleStyle(),
-    "plain": styles.DefinitionStyle(),
-}
-_JSON_COSTS = styles.DefinitionStyle.costs._replace(per_definition=6, fixed=0)
 # Names in this much of the input are tried before the work starts, and the rest on writing.
 _TRIAL_CHARACTERS = 100_000
 
@@ -37,29 +37,23 @@ def entry_syntax(
     document: Document, to: str | None, abbreviate: bool = False, path: str | None = None
 ) -> Syntax:
     """The syntax in which `write_document` wants the texts. Refuses a senseless conversion."""
-    conversion = _conversion(document, to)
+    target = Target(document, to)
     if abbreviate:
-        _check_abbreviating(document, conversion, path)
-    if conversion and WRITERS[conversion].refusals:
-        for _ in load(WRITERS[conversion])(Rewrite(document, _trial_texts(document), {})):
+        _check_abbreviating(target, path)
+    if target.conversion and WRITERS[target.conversion].refuses_names:
+        for _ in target.chunks(
+            target.without_wrappers(Rewrite(document, _trial_texts(document), {}))
+        ):
             pass
-    if to == "form":
-        return Syntax.FORM
-    return Syntax.PLAIN if conversion else document.syntax
+    return target.syntax
 
 
 def naming_style(document: Document, to: str | None, beside: bool = False) -> NamingStyle | None:
     """How the texts may use definitions, or None if the output format cannot hold any."""
-    conversion = _conversion(document, to)
-    if conversion == "json" and not beside:
-        return NamingStyle(_JSON_COSTS, Outline(document))
-    if conversion not in _STYLES and (conversion or document.format in ONE_LINE_EACH):
-        return None
-    outline = Outline(with_rules_in_list(document) if conversion else document)
-    style = _style(document, conversion, outline)
-    if beside:
-        return NamingStyle(style.costs_beside, outline)
-    return NamingStyle(style.costs, outline, has_blocks=style.in_brackets)
+    target = Target(document, to)
+    if target.conversion == "json" and not beside:
+        return NamingStyle(JSON_COSTS, Outline(document))
+    return _naming_style(target, document, beside)
 
 
 def write_document(
@@ -73,142 +67,129 @@ def write_document(
     definitions: Iterable[tuple[str, str]] | None = None,
     beside: str | None = None,
     compact: bool = False,
+    local_names: bool = False,
 ) -> None:
-    """Write the document in its own format, or in the format `to`.
+    """Write the document in its own format, or in the format `to`, and report what was left alone.
 
     `texts` has one item for each entry, in order: its new text in chunks that end between
     terms, or None to keep the entry as it was. `path` is where `output` will end up.
 
     The texts may use either the abbreviations `names`, or `definitions` with names from
     `naming_style`. Definitions are local to the file, or go as rules into the file `beside`.
+    Abbreviations are global, unless `local_names` is set or global ones would be wrong.
+
     A `compact` layout drops needless characters. With local definitions, even none, it also
     gives names to master integrals that repeat.
     """
-    rewrite = Rewrite(document, iter(texts), names or {}, tuple(definitions or ()), compact)
-    conversion = _conversion(document, to)
+    target = Target(document, to)
     if names:
-        _check_abbreviating(document, conversion, path)
+        _check_abbreviating(target, path)
+        if target.has_local_definitions and (local_names or _needs_local_names(target)):
+            definitions = [(name, inverse_text(x, target.syntax)) for x, name in names.items()]
+            names = None
+    rewrite = Rewrite(document, iter(texts), names or {}, tuple(definitions or ()), compact)
+    rewrite = target.with_form_fractions(target.without_wrappers(rewrite))
     with ExitStack() as files:
-        if conversion == "pfd" and names is not None and path:
+        if target.conversion == "pfd" and names is not None and path:
             from casbridge.formats.dialects.pfd import factors_path, factors_text
 
             files.enter_context(atomic_output(factors_path(path))).write(factors_text(rewrite))
         if beside:
-            chunks = _with_rules_beside(rewrite, to, path, beside, files)
+            chunks = _with_rules_beside(target, rewrite, path, beside, files)
         elif rewrite.definitions or (compact and definitions is not None):
-            chunks = _self_contained(rewrite, to)
+            chunks = _self_contained(target, rewrite)
         else:
-            chunks = _chunks(rewrite, conversion)
+            chunks = target.chunks(rewrite)
         last = ""
         for chunk in chunks:
             if chunk:
                 output.write(last := chunk)
         if not last.endswith("\n"):
             output.write("\n")
+    target.report()
 
 
-def _chunks(rewrite: Rewrite, conversion: str | None) -> Iterator[str]:
-    yield from load(WRITERS[conversion])(rewrite) if conversion else own_chunks(rewrite)
+def _naming_style(target: Target, document: Document, beside: bool) -> NamingStyle | None:
+    if not target.has_local_definitions:
+        return None
+    outline = Outline(target.as_written(document))
+    style = target.definition_style(outline)
+    if beside:
+        return NamingStyle(style.costs_beside, outline)
+    return NamingStyle(style.costs, outline, has_blocks=style.in_brackets)
 
 
-def _self_contained(rewrite: Rewrite, to: str | None) -> Iterator[str]:
-    document, conversion = rewrite.document, _conversion(rewrite.document, to)
-    naming = naming_style(document, to)
-    if naming is None and rewrite.definitions:
-        raise InputError("this format cannot hold definitions; add --inline, or --to mathematica")
-    if naming is None or conversion == "json":
-        return _chunks(rewrite, conversion)
-    style = _style(document, conversion, naming.outline)
-    definitions = rewrite.definitions
+def _self_contained(target: Target, rewrite: Rewrite) -> Iterator[str]:
+    naming = _naming_style(target, rewrite.document, beside=False)
+    if naming is None:
+        if rewrite.definitions and target.conversion != "json":
+            raise InputError("this format holds no definitions; add --inline, or --to mathematica")
+        return target.chunks(rewrite)
+    style, definitions = target.definition_style(naming.outline), rewrite.definitions
     masters = naming.master_names(dict(definitions)) if rewrite.is_compact else {}
     definitions += tuple((name, master) for master, name in masters.items())
-    if conversion == "form":
-        marked = document  # FORM's statements have no order that could matter: one block.
-    else:
-        listed = with_rules_in_list(document) if conversion else document
-        pieces = Replay(lambda: naming.outline.with_blocks(listed.pieces, style.in_brackets))
-        marked = document._replace(pieces=pieces)
-    chunks = _chunks(rewrite._replace(document=marked, master_names=masters), conversion)
+    document = target.as_written(rewrite.document)
+    unmarked = document.pieces
+    pieces = Replay(lambda: naming.outline.with_blocks(unmarked, style.in_brackets))
+    if target.conversion != "form":  # That writer marks its one block itself.
+        document = document._replace(pieces=pieces)
+    marked = rewrite._replace(document=document, master_names=masters)
     return enclosed(
-        chunks, definitions, style, not style.in_brackets, _spelled(document, conversion)
+        target.chunks(marked), definitions, style, not style.in_brackets, target.spelled()
     )
 
 
 def _with_rules_beside(
-    rewrite: Rewrite, to: str | None, path: str | None, beside: str, files: ExitStack
+    target: Target, rewrite: Rewrite, path: str | None, beside: str, files: ExitStack
 ) -> Iterator[str]:
     """The main file names the other by a path from its own folder, so that they move together."""
-    document, conversion = rewrite.document, _conversion(rewrite.document, to)
-    naming = naming_style(document, to, beside=True)
-    if naming is None:
+    if not target.has_local_definitions:
         raise InputError("this format has no file of definitions; add --to mathematica or form")
-    if os.path.realpath(beside) in (
-        os.path.realpath(name) for name in (path, document.name) if name
-    ):
+    others = (os.path.realpath(name) for name in (path, rewrite.document.name) if name)
+    if os.path.realpath(beside) in others:
         raise InputError(f"the definitions would replace {beside}; give them a file of their own")
-    style, spelled = _style(document, conversion, naming.outline), _spelled(document, conversion)
+    style, spelled = target.definition_style(Outline(rewrite.document)), target.spelled()
     rules = tuple((name, spelled(text)) for name, text in rewrite.definitions)
     files.enter_context(atomic_output(beside)).write(style.rules(rules))
-    relative = os.path.relpath(beside, os.path.dirname(path or "") or ".")
-    yield style.comment.format(f"{styles.RULES_NOTE} {relative}")
-    yield from _chunks(rewrite, conversion)
+    folder = os.path.dirname(path) if path and not is_stream(path) else ""
+    yield style.comment.format(f"{RULES_NOTE} {os.path.relpath(beside, folder or os.curdir)}")
+    yield from target.chunks(rewrite)
 
 
-def _style(document: Document, conversion: str | None, outline: Outline) -> styles.DefinitionStyle:
-    if conversion:
-        return _STYLES[conversion]
-    if document.format is Format.FORM or is_form_fragment(document):
-        return _STYLES["form"]
-    if outline.suits_mathematica and outline.statements == 1:
-        return _STYLES["mathematica"]
-    syntax = document.source_syntax()
-    return _STYLES["plain" if syntax is Syntax.FORM else syntax.value]
+def _needs_local_names(target: Target) -> bool:
+    """A delayed right side would take the values that the names have when it is used."""
+    if target.polyratfun:
+        return True
+    document = target.document
+    if target.conversion or document.source_syntax() is not Syntax.MATHEMATICA:
+        return False
+    is_delayed = False
+    for piece in document.pieces:
+        if isinstance(piece, Label):
+            is_delayed |= piece.endswith((":>", ":=", "\\[RuleDelayed]"))
+        elif is_delayed and isinstance(piece, Entry | ListStart | SumStart):
+            if not isinstance(piece, Entry) or has_fraction(piece.text) or piece.definitions:
+                return True
+            is_delayed = False
+    return False
 
 
-def _spelled(document: Document, conversion: str | None) -> Callable[[str], str]:
-    if not conversion:
-        return str
-    from casbridge.formats.printing.program_spellings import SPELLINGS
-
-    return SPELLINGS[Syntax(conversion)](document.source_syntax()).text
-
-
-def _conversion(document: Document, to: str | None) -> str | None:
-    """None if the document's own layout is kept."""
-    own = document.format.value
-    if to in _ONLY_FROM_ITSELF and to != own:
-        raise InputError(
-            f"only a file from {_ONLY_FROM_ITSELF[to]} can be written as one: no other format has"
-            " its numbering of the integrals"
-        )
-    if to in WRITERS and document.format in (Format.LISTS, Format.FORM):
-        for piece in document.pieces:
-            if isinstance(piece, Unread):
-                raise InputError(
-                    f"{document.name}: '{piece.start}' can only be copied; leave out --to"
-                )
-            if isinstance(piece, CallStart):
-                raise InputError(f"{piece}...] cannot be converted; apply Normal to it first")
-    if to is None:
-        return own if document.format in (Format.JSON, Format.PFD) else None
-    if to not in OUTPUT_FORMATS:
-        raise InputError(f"unknown format {to!r}; choose from {', '.join(OUTPUT_FORMATS)}")
-    return to if to in WRITERS else None
-
-
-def _check_abbreviating(document: Document, conversion: str | None, path: str | None) -> None:
+def _check_abbreviating(target: Target, path: str | None) -> None:
+    document, conversion = target.document, target.conversion
     if not conversion and (program := ONE_LINE_EACH.get(document.format)):
         raise InputError(
             f"{program}'s files cannot hold the definitions of abbreviations; leave out"
             " --abbreviate, or add --to mathematica, form or json"
         )
-    if conversion == "pfd" and (not path or (os.path.exists(path) and not os.path.isfile(path))):
+    if conversion == "pfd" and (not path or is_stream(path)):
         raise InputError(
             "pfd.lib keeps the factors in a second file, so --abbreviate needs -o FILE"
         )
     if document.format is Format.LISTS and conversion in (None, "mathematica"):
         for piece in document.pieces:
-            if isinstance(piece, Label) and any(f"_{mark}" in piece.name for mark in ",])?:."):
+            if isinstance(piece, Label) and (
+                piece.options == "->" or any(f"_{mark}" in piece.name for mark in ",])?:.")
+            ):
                 raise InputError(
                     f"definitions outside {piece.name} would not see the values of its patterns;"
                     " leave out --abbreviate"

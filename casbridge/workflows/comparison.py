@@ -20,15 +20,29 @@ from casbridge.batch.progress import Progress
 from casbridge.batch.workers import Workers
 from casbridge.decompose.verification import POINTS
 from casbridge.errors import DivisionByZeroError
-from casbridge.formats.documents.document import Document, Entry, Format, Piece, Unread
+from casbridge.formats.documents.document import (
+    Document,
+    Entry,
+    Format,
+    Label,
+    Piece,
+    Unread,
+    WrapperEnd,
+    WrapperStart,
+    WrapperText,
+    excerpt,
+)
+from casbridge.formats.documents.flattening import flattened
 from casbridge.formats.documents.values import Path, Value, from_last_label, path_name, values
 from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.source import Place
+from casbridge.formats.parsing.source import Place, blank_comments
 from casbridge.formats.printing.neutral_spelling import LooseSpelling, NeutralSpelling
 
 _ENTRY_OVERHEAD = 30
 # Mathematica needs brackets where FORM has none.
 _DOT_PRODUCT = re.compile(r"(?<!\w)\((\w+\.\w+)\)")
+
+_FORM_COMMENT = re.compile(r"\n\*.*")
 
 _Residues = tuple[int, ...]
 
@@ -49,7 +63,7 @@ class Comparison:
 
     def __init__(self, first: Document, second: Document, jobs: int | None = None) -> None:
         self.pairs = 0
-        self._documents = first, second
+        self._documents = first, second = flattened(first), flattened(second)
         self._jobs = jobs
         self._unread: list[Counter[str]] = [Counter(), Counter()]
         self._is_flat = Format.FORM in (first.format, second.format)
@@ -87,12 +101,25 @@ class Comparison:
                 )
         for side, document in enumerate(self._documents):
             for text in (self._unread[side] - self._unread[1 - side]).elements():
-                yield f"{Unread(text).start}: compared as text, and only in {document.name}"
+                yield f"{excerpt(text)}: compared as text, and only in {document.name}"
 
     def _pieces(self, side: int) -> Iterator[Piece]:
+        """Notes the text that has a meaning but no value; a wrapper's goes with its left side."""
+        label, wrappers = "", []
         for piece in self._documents[side].pieces:
-            if isinstance(piece, Unread):
-                self._unread[side]["".join(piece.split())] += 1
+            text = ""
+            if isinstance(piece, Label):
+                label, text = piece.name, piece.options and f"{piece.options},{piece.name}"
+            elif isinstance(piece, Unread):
+                text = _FORM_COMMENT.sub("", piece) if self._is_flat else piece
+            elif isinstance(piece, WrapperStart):
+                wrappers.append([f"{label}:" * bool(label), piece])
+            elif isinstance(piece, WrapperText | WrapperEnd):
+                wrappers[-1] += "...", piece
+                text = "".join(wrappers.pop()) if isinstance(piece, WrapperEnd) else ""
+            if text:
+                self._unread[side]["".join(blank_comments(text, None).split())] += 1
+            label = label if isinstance(piece, Label) or type(piece) is str else ""
             yield piece
 
     def _tasks(self) -> Iterator[tuple[int, Value]]:

@@ -191,7 +191,7 @@ def test_c107_before_and_after(evaluate):
         ("{1, 1/(x-x)}", [], ":1:5: division by zero"),
         ("{}", [], "nothing to evaluate"),
         ("x", ["--type", "ball"], "needs --language python"),
-        ("id f(1) = 1/x;\nid g(n?) = n/x;", [], "'id g(n?) = n/x' cannot be evaluated"),
+        ("id f(1) = 1/x;\nid g(n?) = n/x;", [], "'id g(n?) =' has a meaning only in"),
     ],
 )
 def test_refusals(cli, text, options, message):

@@ -109,8 +109,8 @@ def test_a_result_with_a_sign_does_not_continue_the_line_before(cli, tmp_path, o
 
 
 def test_a_list_inside_an_unknown_is_pointed_out(cli, caplog):
-    assert cli("apart", "-e", "MatrixForm[{{1/x}}]").out == "MatrixForm[{{1/x}}]\n"
-    assert "MatrixForm is read as an unknown" in caplog.text
+    assert cli("apart", "-e", "Show[{{1/x}}]").out == "Show[{{1/x}}]\n"
+    assert "1 fraction left alone; the first is at <expression>:1:1: Show[" in caplog.text
 
 
 def test_definitions_come_after_the_header_of_a_package(cli, tmp_path):

@@ -88,3 +88,12 @@ class FormStyle(DefinitionStyle):
         lines = (f"Multiply replace_({name},{text});\n" for name, text in reversed(definitions))
         declaration = f"Symbols {names};\n" if names else ""
         return f"{declaration}#procedure definitions\n{''.join(lines)}#endprocedure\n"
+
+
+STYLES = {
+    "mathematica": MathematicaStyle(),
+    "form": FormStyle(),
+    "maple": MapleStyle(),
+    "plain": DefinitionStyle(),
+}
+JSON_COSTS = Costs(per_use=0, per_definition=6, per_level=0, fixed=0)

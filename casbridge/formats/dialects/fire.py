@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from casbridge.errors import InputError
+from casbridge.formats.dialects.table import Reading
 from casbridge.formats.documents.document import (
     Entry,
     Label,
@@ -14,8 +15,10 @@ from casbridge.formats.documents.document import (
     SumEnd,
     SumStart,
 )
-from casbridge.formats.parsing.scanner import Scanner, take_expression, take_gap, take_string
+from casbridge.formats.parsing.boundaries import take_expression
+from casbridge.formats.parsing.scanner import Scanner, take_gap, take_string
 from casbridge.formats.parsing.source import Syntax, blank_comments, compact, unwrapped
+from casbridge.formats.parsing.survey import Survey
 from casbridge.formats.parsing.text_source import TextSource
 
 _NUMBER = r"\s*(\d(?:\d|\\\n\s*)*)\s*"
@@ -33,16 +36,14 @@ _CLOSE = re.compile(r"\s*\}")
 _END = re.compile(r"\Z")
 
 
-def is_fire(head: str) -> bool:
-    return _TABLE.match(unwrapped(blank_comments(head, None))) is not None
-
-
-def fire_pieces(source: TextSource) -> Replay:
+def read(source: TextSource, survey: Survey) -> Reading | None:
     """The integrals' indices stand at the end of the file, so they take a pass of their own."""
+    if not _TABLE.match(unwrapped(blank_comments(survey.head, None))):
+        return None
     integrals: dict[str, str] = {}
     for _ in _pieces(Scanner(source), None, integrals):
         pass
-    return Replay(lambda: _pieces(Scanner(source), integrals, {}))
+    return Syntax.PLAIN, Replay(lambda: _pieces(Scanner(source), integrals, {}))
 
 
 def _pieces(
@@ -93,7 +94,7 @@ def _coefficient(scanner: Scanner, label: str, master: str) -> Iterator[Piece]:
         quote, text = '"', take_string(scanner)[1:-1]
         end = quote + scanner.expect(_CLOSE, "'}'")[0]
     else:
-        text, trailing, mark = take_expression(scanner)
+        text, trailing, mark = take_expression(scanner, Syntax.MATHEMATICA)
         if mark != "}":
             raise InputError(f"{place}: expected a coefficient and '}}'")
         quote, end = "", trailing + mark

@@ -5,33 +5,47 @@ from collections.abc import Iterator
 
 from casbridge.errors import InputError
 from casbridge.formats.dialects.definition_styles import FORM_BLOCK_START
+from casbridge.formats.dialects.form_statements import POLYRATFUN, Declared, changes_no_value
+from casbridge.formats.dialects.table import Reading
 from casbridge.formats.documents.definitions import Scope
 from casbridge.formats.documents.document import (
-    Barrier,
     DefinitionsPlace,
+    Directive,
     Entry,
     Label,
     Piece,
+    Replay,
     Unread,
 )
 from casbridge.formats.documents.master_sums import split_by_masters
 from casbridge.formats.parsing.calls import split_arguments
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.scanner import LINE, SPACE, Scanner
-from casbridge.formats.parsing.source import Place, Syntax, blank_comments, compact
+from casbridge.formats.parsing.source import (
+    NO_DECLARATIONS,
+    Declarations,
+    Place,
+    Syntax,
+    blank_comments,
+    compact,
+)
+from casbridge.formats.parsing.survey import Survey
 from casbridge.formats.parsing.text_source import TextSource
 from casbridge.notices import notify_once
 
-_NAME = r"(?:[A-Za-z]\w*|\[[^\n=;]*?\])(?:\([^=;]*\))?"
+_NAME = r"(?:[A-Za-z`][\w`']*|\[[^\n=;]*?\])(?:\([^=;]*\))?"
 LEFT_SIDE = rf"{_NAME}(?:\s*[*^.]\s*-?(?:{_NAME}|\d+))*"
 _RULE = r"id|identify|al|also|fill"
 _EXPRESSION = r"l|loc|local|g|gl|global"
+_OPTION = r"once|only|many|multi|disorder|all(?:\(\w*\))?|if(?:no)?match\s*->\s*\w+"
 _LOG = re.compile(r"^(?:T|Par)?FORM \d.*Run:|^ ?W?Time = +[\d.]+ sec|^ +[\d.]+ sec.* out of", re.M)
 _PROGRAM = re.compile(
     rf"\A\s*^\*|^[ \t]*(?:(?i:{_RULE}|{_EXPRESSION})[ \t,]+{LEFT_SIDE}\s*=(?!=)"
+    rf"|(?i:{_RULE})[ \t,]+(?:(?i:{_OPTION}|select)\b|[^=;\n]*\?)[^;]*=(?!=)"
     r"|#(?:[-:] ?|(?i:define|include|procedure)\b.*)$|\.(?i:sort|end|store)\b)",
     re.M,
 )
+_DECLARATION = re.compile(r"^[ \t]*[A-Za-z]+[ \t]+[A-Za-z]\w*(?:\s*,\s*\w+)*\s*;", re.M)
 _PRINTED_LAYOUT = re.compile(rf"^   {_NAME} ?=\n+ {{6}}", re.M)
 _FORMAT_MATHEMATICA = re.compile(r"^ {4,}(?:(?i:format[ ,]+mathematica)|  [^*\n].*\w\[\S)", re.M)
 
@@ -39,110 +53,173 @@ _BLOCK_START = re.compile(rf"{re.escape(FORM_BLOCK_START)}(?=#define)")
 _LOCAL_DEFINITION = re.compile(r'#define (\w+) "\((.*)(?:\)"[ \t]*\n|\Z)')
 _BLOCK_END = re.compile(r"(?:#undefine \w+\n){1,3}|#do I=\{.*(?:\n#undefine `I'\n#enddo\n|\Z)")
 _SETUP = re.compile(rf"(?:#[-:].*\n|(?!{_BLOCK_START.pattern})\*.*\n){{0,1000}}")
-_DEFINITION = re.compile(r'\s*#define (q+[0-9]+) "(den\(.*\)|\(1/.*\))"[ \t]*\n')
-_NOT_A_STATEMENT = re.compile(r"\n|[^\S\n]+|^\*.*|#.*|\.[A-Za-z].*|;", re.M)
+_ABBREVIATION = re.compile(r'\s*#define (q+[0-9]+) "(den\(.*\)|\(1/.*\))"[ \t]*\n')
+# A comment may start wherever a statement could.
+_GAP = re.compile(rf"(?:[\s;]|(?!{_BLOCK_START.pattern})\*.*){{1,1000}}")
+_INSTRUCTION = re.compile(r"#(?:.*\\\n)*.*|\.[A-Za-z].*")
 _PRINTED = re.compile(rf"^   (?P<left>{_NAME}) ?=", re.M)
+_PATTERN = r"""[A-Za-z\[`$](?:[^=;{\[#"]|\{[^{};]*\}|\[[^\n;]*?\])*?"""
 _STATEMENT_START = re.compile(
-    rf"(?i:(?:(?P<rule>{_RULE})(?:[\s,]+(?:once|only|many|multi)\b)?|{_EXPRESSION})[\s,]+)?"
-    rf"(?P<left>{LEFT_SIDE})\s*=(?!=)"
+    rf"(?:(?i:(?:repeat[\s,]+)?(?P<rule>{_RULE})(?P<options>(?:[\s,]+(?:{_OPTION})(?=[\s,]+[^\s=]))*))"
+    rf"[\s,]+(?P<pattern>{_PATTERN})|(?i:(?:{_EXPRESSION})[\s,]+)?(?P<left>{LEFT_SIDE}))\s*=(?!=)"
 )
-_HOLDS_VALUE = re.compile(rf"(?i:{_RULE}|{_EXPRESSION})[\s,]")
+_MEANINGFUL_OPTION = re.compile(
+    r"(?i:if(?:no)?match\s*->\s*\w+|\b(?:disorder|select|all)\b)|[?`$]|\.\.\."
+)
 _SIMPLE_LEFT_SIDE = re.compile(r"\w+(?:\([-\w,]*\))?")
 _KEYWORD = re.compile(
     r"[A-Za-z]+(?:[ \t]+[^-+*/^(\s]|\s*[,;:])|\$"
     r"|(?i:(?:else)?if|while|switch|print|on|off|multiply|repeat)\b"
 )
-_STATEMENT_TEXT = re.compile(r'(?:[^;"\n]+|"[^"\n]*"|"|\n\*.*|\n(?!#undefine|#do I=\{)){0,1000}')
+_STATEMENT_TEXT = re.compile(r'(?:[^;"\n]+|"[^"\n]*"|"|\n\*.*|\n){0,1000}')
+# A bare expression has no `;`, and ends where its definitions do.
+_FRAGMENT_TEXT = re.compile(r"(?:[^;\n]+|\n\*.*|\n(?!#undefine|#do I=\{)){0,1000}")
 _COMMENT = re.compile(r"\n\*.*")
 _VARIABLE = re.compile(r"`(\w+)'")
-_NOT_ALGEBRA = ("?", "`", "$", "#", "...")
+_NOT_ALGEBRA = ("`", "$", "#", "...")
 _SPECIAL_FUNCTION = re.compile(r"\b(?:sump?|replace|g[567i]?)_\(")
 
 
-def is_form_log(head: str) -> bool:
-    return _LOG.search(head) is not None
+def read(source: TextSource, survey: Survey) -> Reading | None:
+    head = survey.head
+    is_log = _LOG.search(head) is not None
+    if (survey.is_chosen and survey.syntax is not Syntax.FORM) or not (is_log or _is_form(survey)):
+        return None
+    # With `Format mathematica`, FORM prints `f[1]` and `I`.
+    syntax = Syntax.MATHEMATICA if is_log and _FORMAT_MATHEMATICA.search(head) else Syntax.FORM
+    declared = Declarations(survey.polyratfun) if survey.polyratfun else _first_polyratfun(source)
+    return syntax, Replay(lambda: _Splitter(source, syntax, is_log, declared).pieces())
 
 
-def is_form(head: str) -> bool:
+def _is_form(survey: Survey) -> bool:
     """Whether the start of a file shows FORM's statements, comments or printed layout."""
-    if is_form_log(head):
-        return True
-    bare = blank_comments(head, None)
-    if bare.lstrip()[:1] in ("{", "<"):
+    bare = blank_comments(survey.head, None)
+    if bare.lstrip()[:1] in ("{", "<") or survey.syntax is Syntax.MAPLE:
         return False
+    if survey.syntax is Syntax.FORM and _DECLARATION.search(bare):
+        return True
     return bool(_PROGRAM.search(bare) or ("{" not in bare and _PRINTED_LAYOUT.search(bare)))
 
 
-def form_syntax(head: str) -> Syntax:
-    """With `Format mathematica`, FORM prints `f[1]` and `I`."""
-    is_mathematica = is_form_log(head) and _FORMAT_MATHEMATICA.search(head)
-    return Syntax.MATHEMATICA if is_mathematica else Syntax.FORM
+def _first_polyratfun(source: TextSource) -> Declarations:
+    """It may be declared after the expressions that use it."""
+    tail = ""
+    for block in source.blocks():
+        text = tail + block
+        if "polyratfun" in text.lower() and (names := POLYRATFUN.search(text)):
+            return Declarations(names[1], names[2] or "")
+        tail = text[text.rfind("\n") + 1 :][-200:]
+    return NO_DECLARATIONS
 
 
-def form_pieces(source: TextSource, syntax: Syntax, is_log: bool) -> Iterator[Piece]:
+class _Splitter:
     """In a log only the printed expressions count: the rest is the program's echo."""
-    scanner = Scanner(source)
-    yield scanner.take(_SETUP)
-    yield DefinitionsPlace()
-    found = []
-    while definition := scanner.take_match(_DEFINITION):
-        found.append((definition[1], definition[2]))
-    scope = Scope(found)
 
-    def value_of(variable: re.Match[str]) -> str:
-        return scope.written_out(variable[1]) if variable[1] in scope else variable[0]
+    def __init__(
+        self, source: TextSource, syntax: Syntax, is_log: bool, polyratfun: Declarations
+    ) -> None:
+        self.scanner = Scanner(source)
+        self.syntax = syntax
+        self.is_log = is_log
+        self.declared = Declared(polyratfun)
+        self.scope = Scope()
+        self.is_in_block = False
+        self.has_values = False
+        self.is_program = False  # If so, a statement without a left side is no bare expression.
+        self.has_branches = False
 
-    def unquoted(text: str) -> str:
+    def pieces(self) -> Iterator[Piece]:
+        scanner = self.scanner
+        yield scanner.take(_SETUP)
+        yield DefinitionsPlace()
+        abbreviations = []
+        while abbreviation := scanner.take_match(_ABBREVIATION):
+            abbreviations.append((abbreviation[1], abbreviation[2]))
+        self.scope = Scope(abbreviations)
+        while mark := scanner.peek():
+            if mark == "*" and scanner.take(_BLOCK_START):
+                self.scope, self.is_in_block = Scope(), True
+                while definition := scanner.take_match(_LOCAL_DEFINITION):
+                    self.scope.enter([(definition[1], self._unquoted(definition[2]))])
+            elif mark == "#" and self.is_in_block and scanner.take(_BLOCK_END):
+                self.scope, self.is_in_block = Scope(), False
+            elif self.is_log:
+                left = scanner.take_match(_PRINTED)
+                yield from self._value(left) if left else [scanner.take(LINE)]
+            elif gap := scanner.take(_GAP):
+                yield gap
+            elif scanner.match(_INSTRUCTION):
+                yield from self._instruction()
+            else:
+                left = scanner.take_match(_STATEMENT_START)
+                self.is_program = self.is_program or (not left and bool(scanner.match(_KEYWORD)))
+                yield from self._value(left) if left or not self.is_program else self._other()
+
+    def _instruction(self) -> Iterator[Piece]:
+        """FORM reads nothing after `.end`."""
+        place, text = self.scanner.place(), self.scanner.take(_INSTRUCTION)
+        word = text.lower().replace(" ", "")
+        self.has_branches |= word.startswith(("#if", "#proc", "#switch", "#do"))
+        # Before the first value, a file that is included holds declarations.
+        is_harmless = changes_no_value(text) or (word.startswith("#incl") and not self.has_values)
+        is_end = word.startswith(".end")
+        while is_end and not self.has_branches and self.scanner.peek():
+            text += self.scanner.take(LINE)
+        kind = Directive if is_harmless else Unread
+        yield kind.of(self._written_out(text), place, is_barrier=is_end or text[0] == "#")
+
+    def _other(self) -> Iterator[Piece]:
+        _, place, text = _statement(self.scanner, must_end=False)
+        bare = _COMMENT.sub("\n", text)
+        self.declared.read(bare)
+        kind = Directive if changes_no_value(bare) else Unread
+        yield kind.of(self._written_out(text), place, is_barrier="#" in text)
+
+    def _value(self, left: re.Match[str] | None) -> Iterator[Piece]:
+        self.has_values = True
+        start, parts = (left[0], left.groupdict("")) if left else ("", {})
+        place = self.scanner.place()
+        start_place = place._replace(line=place.line - start.count("\n"), column=1)
+        if "\n" not in start:
+            start_place = place._replace(column=place.column - len(start))
+        pattern = _FRAGMENT_TEXT if self.is_in_block and not left else _STATEMENT_TEXT
+        gap, place, text = _statement(self.scanner, bool(left), pattern)
+        algebra = _without_comments(text, place).rstrip()
+        trailing, algebra = text[len(algebra) :], self._unquoted(algebra)
+        rule = parts.get("rule", "")
+        name = compact(
+            self._written_out(parts.get("left") or parts.get("pattern", "")), self.syntax
+        )
+        if not rule:
+            self.declared.note_expression(name, algebra)
+        if not _is_algebra(algebra) or (
+            rule.lower() == "fill" and len(split_arguments(algebra)) > 1
+        ):
+            copied = self._written_out(start + gap + text)
+            yield Unread.of(copied, start_place, is_barrier="#" in text)
+            return
+        if left:
+            options = _MEANINGFUL_OPTION.search(f"{parts.get('options', '')} {name}")
+            if not options and not _SIMPLE_LEFT_SIDE.fullmatch(name):
+                parse(name, self.syntax, start_place)
+            yield Label.of(
+                self._written_out(start), name, bool(rule), options[0] if options else ""
+            )
+        yield gap
+        entry = Entry(algebra, self.syntax, place, name, declarations=self.declared.of(algebra))
+        yield from split_by_masters(entry, self.scope) if left else [entry.within(self.scope)]
+        yield trailing
+
+    def _unquoted(self, text: str) -> str:
         if "`" not in text:
             return text
-        return _VARIABLE.sub(lambda name: name[1] if name[1] in scope else name[0], text)
+        return _VARIABLE.sub(lambda name: name[1] if name[1] in self.scope else name[0], text)
 
-    is_program = False  # If so, a statement without a left side is no bare expression.
-    while scanner.peek():
-        mark = scanner.peek()
-        if mark == "*" and scanner.take(_BLOCK_START):
-            scope = Scope()
-            while definition := scanner.take_match(_LOCAL_DEFINITION):
-                scope.enter([(definition[1], unquoted(definition[2]))])
-            continue
-        if mark == "#" and scope and not found and scanner.take(_BLOCK_END):
-            scope = Scope()
-            continue
-        if not is_log and (other := scanner.take(_NOT_A_STATEMENT)):
-            yield Barrier(other) if mark == "#" or other[:4].lower() == ".end" else other
-            continue
-        start_place = scanner.place()
-        left = scanner.take_match(_PRINTED if is_log else _STATEMENT_START)
-        if is_log and not left:
-            yield scanner.take(LINE)
-            continue
-        is_program = is_program or (not left and bool(scanner.match(_KEYWORD)))
-        is_value = bool(left) or not is_program
-        gap, place, text = _statement(scanner, must_end=bool(left))
-        start = left[0] if left else ""
-        algebra = _without_comments(text, place).rstrip()
-        trailing = text[len(algebra) :]
-        algebra = unquoted(algebra)
-        fills_several = start[:4].lower() == "fill" and len(split_arguments(algebra)) > 1
-        if not is_value or fills_several or not _is_algebra(start + algebra):
-            copied = start + gap + _VARIABLE.sub(value_of, text)
-            if is_value or _HOLDS_VALUE.match(text):
-                notify_once(
-                    f"{source.name}: statements with wildcards, gamma matrices or preprocessor"
-                    " variables, or with several values, are copied as they are"
-                )
-                copied = Unread(copied)
-            yield copied
-            continue
-        name = compact(left["left"]) if left else ""
-        if left and not _SIMPLE_LEFT_SIDE.fullmatch(name):
-            parse(name, syntax, start_place)
-        if left:
-            yield Label.of(start, name, bool(left.groupdict().get("rule")))
-        yield gap
-        entry = Entry(algebra, syntax, place, name)
-        yield from split_by_masters(entry, scope) if left else [entry.within(scope)]
-        yield trailing
+    def _written_out(self, text: str) -> str:
+        if "`" not in text:
+            return text
+        scope = self.scope
+        return _VARIABLE.sub(lambda x: scope.written_out(x[1]) if x[1] in scope else x[0], text)
 
 
 def _is_algebra(text: str) -> bool:
@@ -151,13 +228,15 @@ def _is_algebra(text: str) -> bool:
     return "_(" not in text or not _SPECIAL_FUNCTION.search(text)
 
 
-def _statement(scanner: Scanner, must_end: bool) -> tuple[str, Place, str]:
+def _statement(
+    scanner: Scanner, must_end: bool, pattern: re.Pattern[str] = _STATEMENT_TEXT
+) -> tuple[str, Place, str]:
     """Leading space and comments, and the place and text of the rest up to the semicolon."""
     gap = scanner.take(SPACE)
     while gap.endswith("\n") and scanner.peek() == "*":
         gap += scanner.take(LINE) + scanner.take(SPACE)
     place, parts = scanner.place(), []
-    while part := scanner.take(_STATEMENT_TEXT):
+    while part := scanner.take(pattern):
         parts.append(part)
     if must_end and not scanner.peek():
         raise InputError(f"{place}: this statement has no ';' at its end; is the file cut short?")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from casbridge.formats.dialects.table import Reading
 from casbridge.formats.documents.definitions import Scope, in_order_of_use
 from casbridge.formats.documents.document import (
     Entry,
@@ -13,6 +14,7 @@ from casbridge.formats.documents.document import (
     ListStart,
     Piece,
     Quoted,
+    Replay,
     SumEnd,
     SumStart,
 )
@@ -20,6 +22,7 @@ from casbridge.formats.documents.nesting import nested_chunks
 from casbridge.formats.documents.rewrite import Rewrite
 from casbridge.formats.parsing.scanner import SPACE, Scanner, take_string
 from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.parsing.survey import Survey
 from casbridge.formats.parsing.text_source import TextSource
 from casbridge.formats.printing.fraction_text import inverse_text
 
@@ -72,8 +75,10 @@ class _Json:
         return f'{{"string": {json.dumps(string[1:-1])}}}'
 
 
-def is_json(head: str) -> bool:
-    return _START.match(head) is not None
+def read(source: TextSource, survey: Survey) -> Reading | None:
+    if not _START.match(survey.head):
+        return None
+    return Syntax.PLAIN, Replay(lambda: JsonReader(source).pieces())
 
 
 class JsonReader:

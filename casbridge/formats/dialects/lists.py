@@ -1,14 +1,18 @@
-"""Expressions in nested lists, assignments and rules: Mathematica, kira2math and plain text."""
+"""Statements, nested lists, assignments and rules: Mathematica, kira2math, Maple, plain text."""
 
 import re
-from collections.abc import Generator, Iterator
-from typing import NoReturn
+from collections.abc import Generator, Iterable, Iterator
+from typing import NamedTuple, NoReturn
 
 from casbridge.errors import InputError
-from casbridge.formats.documents.definitions import NAME_TEXT, Definitions, Scope, names_in
+from casbridge.formats.dialects.copied_statements import take_copied_statement
+from casbridge.formats.dialects.local_definitions import END_USE, LET_OR_USE, WITH, take_definitions
+from casbridge.formats.dialects.substitutions import is_list
+from casbridge.formats.dialects.table import Reading
+from casbridge.formats.dialects.wrappers import may_have_wrappers, wrapped_pieces
+from casbridge.formats.documents.definitions import Definitions, Scope, names_in
 from casbridge.formats.documents.document import (
-    Barrier,
-    CallStart,
+    LARGEST_KEPT_IN_MEMORY,
     DefinitionsPlace,
     Document,
     Entry,
@@ -19,45 +23,70 @@ from casbridge.formats.documents.document import (
     Piece,
     Quoted,
     Replay,
+    WrapperStart,
 )
+from casbridge.formats.documents.flattening import flattened_pieces
 from casbridge.formats.documents.master_sums import split_by_masters
+from casbridge.formats.parsing.boundaries import INDICES, NAMED_MARKS, Span, take_expression
 from casbridge.formats.parsing.parser import parse
-from casbridge.formats.parsing.scanner import INDICES, SPACE, Scanner, take_expression, take_gap
-from casbridge.formats.parsing.source import Place, Syntax, blank_comments, compact, detect_syntax
+from casbridge.formats.parsing.scanner import SPACE, Scanner, take_gap
+from casbridge.formats.parsing.source import (
+    Place,
+    Syntax,
+    blank_comments,
+    compact,
+    detect_syntax,
+    unwrapped,
+)
+from casbridge.formats.parsing.survey import Survey
 from casbridge.formats.parsing.text_source import StringSource, TextSource
 from casbridge.notices import notify_once
 
 _OPENING = re.compile(r"\{|<\||(?:List|Dispatch|Association)\[|\[|[Mm]atrix\([\d,\s]*\[(?=\s*\[)")
-_MATRIX_END = re.compile(r"\s*(?:,\s*\w+\s*=[^(),]*)*\)")
-_CALL_OPENING = re.compile(r"(?:SeriesData|SparseArray)\[")
+_MATRIX_END = re.compile(r"\s*(?:,\s*(?:datatype|storage|order|dtype)\s*=[^(),]*)*\)")
 _FORM_OPENING = re.compile(r"\{")
 _CLOSING = {"{": "}", "[": "]", "|": "|>"}
-_AFTER_LIST = re.compile(r"[,;}\]]|\|>")
-_AFTER_LAST_LIST = re.compile(r"[,;}\]]|\|>|:(?![>=])")
-_IS_RULE = {"->": True, ":>": True, "==": True, "=": False, ":=": False}
-_LINE_COMMENT = re.compile(r"(?:#(?![#\d]?[-+*/^&\[])|//).*")
-_DIRECTIVE = re.compile(
-    r"<<|[\w$`]+::|(?:(?:Begin|End)(?:Package)?|Needs|Get|Clear(?:All)?|Remove|Print|On|Off"
-    r"|(?:Unp|P)rotect|Set(?:Attributes|Directory|Options))\["
+_IS_RULE = dict.fromkeys(["->", ":>", "==", *NAMED_MARKS], True) | dict.fromkeys(
+    ["=", ":=", "+=", "-=", "*=", "/=", "^="], False
 )
+_LINE_COMMENT = re.compile(r"(?:#(?![#\d]?\s*[-+*/^&\[])|//).*")
 _SHORT_ITEM = re.compile(r"(\s*)([-\w][-+*/^\w]{0,200}),")
 _SHORT_LEFT_SIDE = re.compile(rf"\s*(\w+{INDICES}|\{{[-\d,\s]*\}})\s*->")
-_WRAPPED_LIST = re.compile(r"(\w*(?:Matrix|Array|Form|Hold|Table)\w*)[(\[]\s*[{\[]")
+_WORD_USE = re.compile(r"\s+use\b")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"', re.S)
-_DEFINITION = re.compile(r"(q+[0-9]+)\s*=\s*(?=1\s*/|den\s*\()")
-_WITH = re.compile(r"With\s*\[\s*\{")
-_LET = re.compile(rf"(let|use)\s+(?={NAME_TEXT}\s*=)")
-_BOUND_NAME = re.compile(rf"({NAME_TEXT})\s*:?=")
-_USE_VALUE = re.compile(r"(.*?)(?:(,)\n|\s+in\s+|\Z)", re.S)
-_END_USE = re.compile(r"end\s+use\s*[;:]\n?")
+_ABBREVIATION = re.compile(r"(q+[0-9]+)\s*:?=\s*(?=1\s*/|den\s*\()")
+_ABBREVIATION_RULE = re.compile(r"q1\s*->")
+# Each starts with a fixed character, which makes the search quick.
+_SIGNS_OF_LISTS_IN_EXPRESSIONS = [
+    re.compile(pattern) for pattern in (r"\}\s*[-+*/.^\[=]", r"\](?:[\])]+\s*[-+*/.]|\s*/[/.])")
+]
+
+
+class _Streaming(NamedTuple):
+    """What is read piece by piece. The rest is read a statement at a time."""
+
+    lists: bool = True
+    withs: bool = True
+
+
+class _NotAloneError(InputError):
+    """A list or a `With[...]` turned out to be part of a larger expression."""
+
+    def __init__(self, place: Place, is_with: bool = False) -> None:
+        super().__init__(f"{place}: expected ',' or ';' after {'With' if is_with else 'the list'}")
+        self.is_with = is_with
+
+
+def read(source: TextSource, survey: Survey) -> Reading:
+    return survey.syntax, list_pieces(source, survey.syntax, survey.size)
 
 
 def read_lists(text: str, name: str = "<expression>", syntax: Syntax | None = None) -> Document:
     """A text held in memory, with one entry for each whole right side."""
     source = StringSource(text, name)
     syntax = syntax or detect_syntax(text)
-    pieces = list(list_pieces(source, syntax, in_depth=False))
-    return Document(syntax, pieces, len(text), name=name)
+    pieces = list_pieces(source, syntax, len(text), in_depth=False)
+    return Document(syntax, list(pieces), len(text), name=name)
 
 
 def read_polynomial_list(text: str, name: str) -> list[Entry]:
@@ -76,34 +105,69 @@ def read_polynomial_list(text: str, name: str) -> list[Entry]:
 
 
 def list_pieces(
-    source: TextSource, syntax: Syntax, in_depth: bool = True, definitions: Definitions = ()
-) -> Replay:
+    source: TextSource,
+    syntax: Syntax,
+    size: int,
+    in_depth: bool = True,
+    definitions: Definitions = (),
+) -> Iterable[Piece]:
     """Leading statements such as `q1 = 1/(x-y);` become definitions, if anything uses them.
 
-    `in_depth` also makes entries of the coefficients of masters and of series.
+    `in_depth` also makes entries of the coefficients of masters, and of what wrappers hold.
     """
-    own = _Splitter(source, syntax, in_depth).leading_definitions()
-    return Replay(lambda: _Splitter(source, syntax, in_depth, own or definitions).pieces(len(own)))
+    is_small = size <= LARGEST_KEPT_IN_MEMORY
+    needs_trial, streaming = is_small, _Streaming()
+    for block in source.blocks():
+        if "q1" in block and _ABBREVIATION_RULE.search(block):
+            streaming = _Streaming(lists=False)
+        needs_trial = needs_trial or any(s.search(block) for s in _SIGNS_OF_LISTS_IN_EXPRESSIONS)
+
+    def splitter(known: Definitions) -> _Splitter:
+        return _Splitter(source, syntax, streaming, in_depth, known)
+
+    while True:
+        try:
+            own = splitter(()).leading_abbreviations()
+            pieces = Replay(lambda: splitter(own or definitions).pieces(len(own)))  # noqa: B023
+            if is_small:
+                return list(pieces)
+            for _ in pieces if needs_trial else ():
+                pass
+            return pieces
+        except _NotAloneError as error:
+            fewer = _Streaming(lists=False, withs=streaming.withs and not error.is_with)
+            if fewer == streaming or syntax is Syntax.FORM:
+                raise
+            streaming = fewer
 
 
 class _Splitter:
     """Finds where entries start and end. What is inside them is the parser's business."""
 
     def __init__(
-        self, source: TextSource, syntax: Syntax, in_depth: bool, definitions: Definitions = ()
+        self,
+        source: TextSource,
+        syntax: Syntax,
+        streaming: _Streaming,
+        in_depth: bool,
+        definitions: Definitions,
     ) -> None:
         self.scanner = Scanner(source)
         self.syntax = syntax
+        self.streaming = streaming
         self.in_depth = in_depth
         self.scope = Scope(definitions)
-        self.open_withs: list[int] = []
+        self.has_hash_comments = syntax in (Syntax.MAPLE, Syntax.PLAIN)
         self.opening = _FORM_OPENING if syntax is Syntax.FORM else _OPENING
         self.open_lists: list[tuple[str, Place]] = []
+        # For each `With`, the number of lists around it, and whether it may hold statements.
+        self.open_withs: list[tuple[int, bool, Place]] = []
+        self.open_uses: list[Place] = []
 
-    def leading_definitions(self) -> Definitions:
+    def leading_abbreviations(self) -> Definitions:
         list(self._between_statements())
         found: list[Entry] = []
-        while definition := self._definition():
+        while definition := self._abbreviation():
             found.append(definition)
         names = {entry.label for entry in found}
         if not found or not self.scanner.peek():
@@ -117,93 +181,85 @@ class _Splitter:
                 return tuple((entry.label, entry.text) for entry in found)
         return ()
 
-    def pieces(self, definitions_to_skip: int) -> Iterator[Piece]:
+    def pieces(self, abbreviations_to_skip: int) -> Iterator[Piece]:
         yield from self._between_statements()
-        for _ in range(definitions_to_skip):
-            self._definition()
+        for _ in range(abbreviations_to_skip):
+            self._abbreviation()
         if not self.scanner.peek():
             raise InputError(f"{self.scanner.place().file}: the input is empty")
         yield DefinitionsPlace()
         yield from self._statements()
+        if self.open_withs:
+            raise InputError(f"{self.open_withs[-1][2]}: this 'With[' is never closed")
+        if self.open_uses:
+            raise InputError(f"{self.open_uses[-1]}: this 'use' has no 'end use'")
 
-    def _definition(self) -> Entry | None:
-        if not (start := self.scanner.take_match(_DEFINITION)):
+    def _gap(self) -> str:
+        return take_gap(self.scanner, self.has_hash_comments)
+
+    def _abbreviation(self) -> Entry | None:
+        if not (start := self.scanner.take_match(_ABBREVIATION)):
             return None
         place = self.scanner.place()
-        span = take_expression(self.scanner, lines_separate=True)
-        if span.mark not in (";", "\n", ""):
+        span = take_expression(self.scanner, self.syntax, lines_separate=True)
+        if span.mark not in (";", ":", "\n", ""):
             self.scanner.fail(f"found {span.mark!r} outside a list")
         take_gap(self.scanner)
         return Entry(span.text, self.syntax, place, start[1])
 
-    def _between_statements(self) -> Iterator[str]:
-        """Space, comments, and the statements of a package that hold no values."""
+    def _between_statements(self) -> Iterator[Piece]:
+        """Space, comments, the ends of blocks, and statements that hold no entries."""
         scanner = self.scanner
         while True:
-            yield take_gap(scanner)
-            if scanner.peek() == ";":
+            yield self._gap()
+            mark = scanner.peek()
+            if mark == ";" or (mark == ":" and self.syntax is Syntax.MAPLE):
                 yield scanner.advance()
             elif comment := scanner.take(_LINE_COMMENT):
                 yield comment
-            elif keyword := scanner.take_match(_LET):
-                self._let() if keyword[1] == "let" else self._use()
-            elif self.scope and scanner.take(_END_USE):
-                self.scope.leave()
-            elif self.open_withs and scanner.peek() == "]":
-                yield _separator(self._close_with(scanner.advance()))
-            elif scanner.match(_DIRECTIVE):
-                mark = "="
-                while mark in _IS_RULE:
-                    text, trailing, mark = take_expression(scanner, lines_separate=True)
-                    yield Barrier(text + trailing)
-                    yield _separator(mark)
+            elif keyword := scanner.take_match(LET_OR_USE):
+                self._open_let() if keyword[1] == "let" else self._open_use()
+            elif self.open_uses and scanner.take(END_USE):
+                self._close_use()
+            elif mark == "]" and self.open_withs:
+                yield from self._end_statement(scanner.advance())
+            elif copied := take_copied_statement(scanner, self.syntax):
+                statement, mark = copied
+                yield statement.of(self.scope.written_out(statement), statement.place)
+                yield from self._end_statement(mark)
             else:
                 return
 
-    def _bound_name(self) -> str:
-        take_gap(self.scanner)
-        name = self.scanner.expect(_BOUND_NAME, "a definition such as 'a = x+1'")[1]
-        take_gap(self.scanner)
-        return name
-
-    def _let(self) -> None:
-        mark = ","
-        while mark == ",":
-            name, (text, _, mark) = self._bound_name(), take_expression(self.scanner)
-            self.scope.enter([(name, text)])
+    def _open_let(self) -> None:
+        definitions, mark = take_definitions(self.scanner, self.syntax)
+        if mark != ";":
+            self.scanner.fail("expected definitions such as 'let a = x+1, b = a^2;'")
+        for definition in definitions:
+            self.scope.enter([definition])
         self.scanner.take(SPACE)
 
-    def _use(self) -> None:
-        level, more = [], True
-        while more:
-            name = self._bound_name()
-            text, more = self.scanner.expect(_USE_VALUE, "a value").groups()
-            level.append((name, text))
-        self.scope.enter(level)
+    def _open_use(self) -> None:
+        self.open_uses.append(self.scanner.place())
+        definitions, mark = take_definitions(self.scanner, Syntax.MAPLE)
+        if mark != "in":
+            self.scanner.fail("expected definitions such as 'use a = x+1, b = y^2 in'")
+        self.scope.enter(definitions)
+        self.scanner.take(SPACE)
 
-    def _open_with(self) -> None:
-        level, mark = [], ","
-        while mark == ",":
-            name, (text, _, mark) = self._bound_name(), take_expression(self.scanner)
-            level.append((name, text))
-        take_gap(self.scanner)
-        if mark + self.scanner.advance() != "},":
-            self.scanner.fail("expected '},' after the definitions of With")
-        take_gap(self.scanner)
-        self.scope.enter(level)
-        self.open_withs.append(len(self.open_lists))
+    def _close_use(self) -> None:
+        self.open_uses.pop()
+        self.scope.leave()
 
-    def _close_with(self, mark: str) -> str:
-        while mark == "]" and self.open_withs[-1:] == [len(self.open_lists)]:
-            self.open_withs.pop()
-            self.scope.leave()
-            gap = take_gap(self.scanner)
-            mark = self.scanner.take(_AFTER_LIST)
-            if not mark and self.scanner.peek():
-                if self.open_lists or "\n" not in gap:
-                    self.scanner.fail("expected ',' or ';' after With[...]")
-                mark = "]\n"
-        return mark
+    def _open_with(self, holds_statements: bool) -> None:
+        place = self.scanner.place()
+        self.scanner.take(WITH)
+        definitions, mark = take_definitions(self.scanner, self.syntax)
+        self._gap()
+        if mark + self.scanner.advance() != "}," or any(is_list(text) for _, text in definitions):
+            raise _NotAloneError(place, is_with=True)
+        self._gap()
+        self.scope.enter(definitions)
+        self.open_withs.append((len(self.open_lists), holds_statements, place))
 
     def _statements(self) -> Iterator[Piece]:
         while self.scanner.peek():
@@ -223,90 +279,156 @@ class _Splitter:
                 yield ","
                 may_close = False
             if open_lists and (left := scanner.take_match(_SHORT_LEFT_SIDE)):
-                label, may_close = Label.of(left[0], compact(left[1]), is_rule=True), False
+                text, name = map(self.scope.written_out, (left[0], left[1]))
+                label, may_close = Label.of(text, compact(name, self.syntax), is_rule=True), False
                 yield label
-            yield take_gap(scanner)
-            while scanner.take(_WITH):
-                self._open_with()
+            yield self._gap()
+            if scanner.peek() == "W" and self.streaming.withs and scanner.match(WITH):
+                self._open_with(holds_statements=not (open_lists or label))
+                if open_lists or label:
+                    continue
+                return
             place = scanner.place()
-            if opening := self._opening():
+            if self.streaming.lists and (opening := scanner.take(self.opening)):
                 open_lists.append((opening, place))
-                yield opening
+                yield ListStart(opening)
                 label, may_close = None, True
                 continue
-            text, trailing, mark = take_expression(scanner, not open_lists and not self.open_withs)
+            text, trailing, mark = self._expression(label)
             if open_lists and not mark and text:
                 # An open bracket swallows the rest of the file; the parser can say which one.
                 parse(text, self.syntax, place)
-            if mark == "{":
-                self._fail_at(mark, "a list cannot be part of an expression")
             if not text and (mark in _IS_RULE or not may_close or mark == ","):
                 self._check_end(mark)
                 self._fail_at(mark, f"expected an expression but found {_shown(mark)}")
             may_close = False
             if mark in _IS_RULE:
-                label = Label.of(text + trailing + mark, compact(text), _IS_RULE[mark])
-                if not _STRING.fullmatch(text) and "/;" not in text:
-                    parse(text, self.syntax, place)
-                    parse(label.name, self.syntax, place)
-                yield label
+                yield (label := self._label(text, trailing, mark, place))
                 continue
-            if not label and not open_lists and "\n-" in text:
-                _note_joined_lines(text, place)
+            if not open_lists:
+                self._note_lines(text, mark, place, label)
             if text:
                 yield from self._value(text, place, label)
             yield trailing
             label = None
-            mark = yield from self._close_lists(mark)
-            yield _separator(mark)
+            yield from self._end_statement(mark)
             if not open_lists:
                 return
 
-    def _opening(self) -> ListStart | None:
-        if opening := self.scanner.take(self.opening):
-            return ListStart(opening)
-        if self.in_depth and self.scanner.peek() == "S" and self.scanner.match(_CALL_OPENING):
-            return CallStart(self.scanner.take(_CALL_OPENING))
-        return None
+    def _expression(self, label: Label | None) -> Span:
+        if self.open_lists:
+            return take_expression(self.scanner, self.syntax)
+        if self.open_withs:
+            # The brackets of `With` are not copied, and without them a line would end the value.
+            text, trailing, mark = take_expression(self.scanner, self.syntax)
+            one_line = text if '"' in text else unwrapped(text).replace("\n", " ")
+            return Span(one_line, trailing.replace("\n", ""), mark)
+        span = take_expression(self.scanner, self.syntax, lines_separate=True)
+        # A rule on its own does nothing in Mathematica; this one was cut from Kira's list.
+        is_cut = label and label.is_rule and span.text.startswith("+")
+        while is_cut and span.mark == "\n" and self.scanner.peek() in "+-":
+            more = take_expression(self.scanner, self.syntax, lines_separate=True)
+            span = more._replace(text=span.text + span.trailing + more.text)
+        return span
 
-    def _value(self, text: str, place: Place, label: Label | None) -> Iterator[Piece]:
+    def _note_lines(self, text: str, mark: str, place: Place, label: Label | None) -> None:
+        if self.syntax is Syntax.MATHEMATICA:
+            if mark == "\n" and self.scanner.peek() in "+-":
+                notify_once(
+                    f"{place.file}: a line that starts with a sign is a new statement, as in"
+                    " Mathematica; put brackets around a sum that spans lines"
+                )
+        elif not label and "\n-" in text and self.syntax is not Syntax.MAPLE:
+            _note_joined_lines(text, place)
+
+    def _label(self, text: str, trailing: str, mark: str, place: Place) -> Label:
+        text = self.scope.written_out(text)
+        name, is_rule, options = compact(text, self.syntax), _IS_RULE[mark], ""
+        if self.syntax is Syntax.MAPLE:
+            is_rule, options = mark != ":=", mark * (mark == "->")
+        if mark[0] in "+-*/^" and mark != "->":
+            options = mark
+        if not text.isidentifier() and not may_have_wrappers(text, self.syntax):
+            is_special = _STRING.fullmatch(text) or "/:" in text or (text[0] == "(" and "," in text)
+            if not is_special:
+                parse(text, self.syntax, place)
+                parse(name, self.syntax, place)
+        return Label.of(text + trailing + mark, name, is_rule, options)
+
+    def _value(self, text: str, place: Place, label: Label | None) -> Iterable[Piece]:
+        if self.syntax is Syntax.FORM or not may_have_wrappers(text, self.syntax):
+            return self._leaf(text, place, label)
+        pieces = wrapped_pieces(text, self.syntax, place, label, self.scope, self._leaf)
+        if self.in_depth:
+            return pieces
+        flat = list(flattened_pieces(pieces))
+        is_flat = not any(isinstance(piece, WrapperStart) for piece in flat)
+        return flat if is_flat else self._leaf(text, place, label)
+
+    def _leaf(self, text: str, place: Place, label: Label | None) -> Iterable[Piece]:
         entry = Entry(text, self.syntax, place, label.name if label else "")
         if text[0] == '"' and _STRING.fullmatch(text):
-            yield Quoted(text)
-        elif self.in_depth and label and label.is_rule:
-            yield from split_by_masters(entry, self.scope)
-        else:
-            if (wrapper := _WRAPPED_LIST.match(text)) and "/" in text:
-                notify_once(f"{wrapper[1]} is read as an unknown, and the list in it is left alone")
-            yield entry.within(self.scope)
+            return [Quoted(text)]
+        if self.in_depth and label and label.is_rule:
+            return split_by_masters(entry, self.scope)
+        return [entry.within(self.scope)]
 
-    def _close_lists(self, mark: str) -> Generator[Piece, None, str]:
-        """Close as many lists as end here, and return the mark after them."""
-        scanner = self.scanner
-        mark = self._close_with(mark)
-        self._check_end(mark)
-        while mark in _CLOSING.values():
-            if "(" in self.open_lists.pop()[0]:
-                mark += scanner.expect(_MATRIX_END, "the ')' that ends the matrix")[0]
-            yield ListEnd(mark)
-            yield (gap := take_gap(scanner))
-            mark = scanner.take(_AFTER_LIST if self.open_lists else _AFTER_LAST_LIST)
-            if not mark and scanner.peek():
-                if self.open_lists or "\n" not in gap or scanner.peek() in "+-*/^.":
-                    scanner.fail("expected ',' or ';' after the list")
-                mark = "\n"
-            mark = self._close_with(mark)
+    def _end_statement(self, mark: str) -> Iterator[Piece]:
+        """Close the lists and blocks that end here, and copy the mark after them."""
+        while True:
+            innermost = self.open_withs[-1] if self.open_withs else None
+            if innermost and innermost[0] == len(self.open_lists):
+                if mark == "," or (mark == ";" and not innermost[1]):
+                    raise _NotAloneError(innermost[2], is_with=True)
+                if mark == "]":
+                    self.open_withs.pop()
+                    self.scope.leave()
+                    mark = yield from self._mark_after(is_with=True)
+                    continue
+            if mark == "end" and self.open_uses and not self.open_lists:
+                self.scanner.take(_WORD_USE)
+                self._close_use()
+                mark = yield from self._mark_after(is_with=True)
+                continue
             self._check_end(mark)
-        return mark
+            if mark not in _CLOSING.values():
+                yield LineBreak() if mark == "\n" else mark
+                return
+            if "(" in self.open_lists.pop()[0]:
+                if not (end := self.scanner.take(_MATRIX_END)):
+                    raise _NotAloneError(self.scanner.place())
+                mark += end
+            yield ListEnd(mark)
+            mark = yield from self._mark_after(is_with=False)
+
+    def _mark_after(self, is_with: bool) -> Generator[Piece, None, str]:
+        scanner = self.scanner
+        yield (gap := self._gap())
+        ahead = scanner.peek(2)
+        if ahead == "|>" or ahead[:1] in (",", ";", "}", "]"):
+            return scanner.advance(2 if ahead == "|>" else 1)
+        if not ahead:
+            return ""
+        if not self.open_lists:
+            if ahead[0] == ":" and ahead not in (":>", ":="):
+                return scanner.advance()
+            if self.open_uses and scanner.peek(3) == "end":
+                return scanner.advance(3)
+            continuing = "*/^.=[" if self.syntax is Syntax.MATHEMATICA else "*/^.=+-"
+            if "\n" in gap and ahead[0] not in continuing and not self.open_withs:
+                return "\n"
+        raise _NotAloneError(scanner.place(), is_with)
 
     def _check_end(self, mark: str) -> None:
         closes = mark in _CLOSING.values()
+        if mark in ("in", "end"):
+            self._fail_at(mark, f"found {mark!r} outside its statement")
         if not self.open_lists:
             if closes or mark == ",":
                 self._fail_at(mark, f"found {mark!r} outside a list")
             return
         opening, place = self.open_lists[-1]
-        if mark in ("", ";"):
+        if mark in ("", ";", ":"):
             raise InputError(f"{place}: this '{opening}' is never closed")
         if closes and mark != (wanted := _CLOSING[opening[-1]]):
             self._fail_at(mark, f"expected '{wanted}' but found {mark!r}")
@@ -326,10 +448,6 @@ def _note_joined_lines(text: str, place: Place) -> None:
             f"{place.file}: a line that starts with '-' continues the line before;"
             " end that one with ';' if they are two expressions"
         )
-
-
-def _separator(mark: str) -> str:
-    return LineBreak(mark[1:]) if mark.endswith("\n") else mark
 
 
 def _shown(mark: str) -> str:

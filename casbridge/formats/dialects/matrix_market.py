@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from casbridge.formats.documents.document import Entry, Label, Piece
+from casbridge.formats.dialects.table import Reading
+from casbridge.formats.documents.document import Entry, Label, Piece, Replay
 from casbridge.formats.parsing.scanner import SPACE, Scanner
 from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.parsing.survey import Survey
 from casbridge.formats.parsing.text_source import TextSource
 
 _HEADER = re.compile(r"%%MatrixMarket +matrix +array +\S+ +general\s*\n(?:%.*\n\s*)*")
@@ -14,7 +16,11 @@ _ITEM = re.compile(r".*\S")
 _END = re.compile(r"\s*\Z")
 
 
-def matrix_market_pieces(source: TextSource) -> Iterator[Piece]:
+def read(source: TextSource, survey: Survey) -> Reading | None:
+    return Syntax.PLAIN, Replay(lambda: _pieces(source))
+
+
+def _pieces(source: TextSource) -> Iterator[Piece]:
     """Each item has the name that it would have in nested lists, so that the two pair up."""
     scanner = Scanner(source)
     yield scanner.expect(_HEADER, "the header of a general array")[0]

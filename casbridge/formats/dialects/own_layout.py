@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+from casbridge.formats.dialects.table import ONE_LINE_EACH
 from casbridge.formats.documents.document import (
     DefinitionsPlace,
     Document,
@@ -11,23 +12,24 @@ from casbridge.formats.documents.document import (
     Label,
     LineBreak,
     ListStart,
+    OperandStart,
     Padding,
     Piece,
     SumEnd,
     SumStart,
 )
-from casbridge.formats.documents.master_sums import compact_term
+from casbridge.formats.documents.master_sums import compact_term, is_product
 from casbridge.formats.documents.rewrite import Rewrite, without_leading_sign
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.fraction_text import definitions_text
 
-ONE_LINE_EACH = {Format.FIRE: "FIRE", Format.REDUZE: "Reduze", Format.MATRIX_MARKET: "Fuchsia"}
 
-
-def own_chunks(rewrite: Rewrite) -> Iterator[str]:
+def own_chunks(rewrite: Rewrite, pieces: Iterator[Piece]) -> Iterator[str]:
     document, names = rewrite.document, rewrite.names
     adapted: Callable[[str], str] = str
     abbreviations = definitions_text(names, document.syntax)
+    if document.syntax is Syntax.MAPLE:
+        abbreviations = abbreviations.replace(" = ", " := ").replace(";\n", ":\n")
     if document.format in ONE_LINE_EACH:
         adapted = _without_spaces
     elif names and (document.format is Format.FORM or is_form_fragment(document)):
@@ -35,20 +37,23 @@ def own_chunks(rewrite: Rewrite) -> Iterator[str]:
 
         adapted, abbreviations = with_variables(names), form_definitions(names, document.syntax)
     is_compact = rewrite.is_compact and document.format not in ONE_LINE_EACH
-    starts_line = False
-    pieces = iter(document.pieces)
+    starts_line = is_operand = False
     for piece in pieces:
         if isinstance(piece, Entry):
-            new = next(rewrite.texts)
+            new = rewrite.next_text(piece)
             chunks = map(adapted, new) if new else [piece.standalone_text()]
+            if is_operand:
+                text = "".join(chunks)
+                chunks = [text if is_product(text) and text[0] != "-" else f"({text})"]
             yield from without_leading_sign(chunks) if starts_line else chunks
-            starts_line = False
+            starts_line = is_operand = False
         elif is_compact and isinstance(piece, SumStart):
             yield from _compact_sum(rewrite, pieces)
         elif not (is_compact and isinstance(piece, Padding)):
             yield abbreviations if isinstance(piece, DefinitionsPlace) else piece
-            if isinstance(piece, LineBreak | Label | ListStart):
+            if isinstance(piece, LineBreak | Label | ListStart | OperandStart):
                 starts_line = isinstance(piece, LineBreak)
+                is_operand = isinstance(piece, OperandStart)
 
 
 def _compact_sum(rewrite: Rewrite, pieces: Iterator[Piece]) -> Iterator[str]:
@@ -57,7 +62,7 @@ def _compact_sum(rewrite: Rewrite, pieces: Iterator[Piece]) -> Iterator[str]:
         if isinstance(piece, SumEnd):
             return
         if isinstance(piece, Entry):
-            text = "".join(next(rewrite.texts) or [piece.standalone_text()])
+            text = "".join(rewrite.next_text(piece) or [piece.standalone_text()])
             yield compact_term(rewrite.master_name(piece), text, is_first)
             is_first = False
 

@@ -12,16 +12,28 @@ from casbridge.algebra.imaginary import ORDINARY_I
 from casbridge.algebra.rational import RationalFunction
 from casbridge.algebra.together import together
 from casbridge.errors import InputError
-from casbridge.formats.dialects.lists import read_lists
+from casbridge.formats.dialects.lists import list_pieces, read_lists
+from casbridge.formats.dialects.table import Reading
 from casbridge.formats.documents.definitions import Definitions
 from casbridge.formats.documents.document import Entry, Label
 from casbridge.formats.documents.files import read_text
 from casbridge.formats.documents.nesting import nested_chunks
 from casbridge.formats.documents.rewrite import Rewrite
+from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.parsing.survey import Survey
+from casbridge.formats.parsing.text_source import FileSource, TextSource
 from casbridge.formats.printing.program_spellings import SingularSpelling
 
 _INDEXED_FILE = re.compile(r"_pfd_indexed(\.\w+)?(\.gz)?$")
 _INDEXED_TERM = re.compile(r"\)/\(q+[0-9]")
+
+
+def read(source: TextSource, survey: Survey) -> Reading | None:
+    """Only an indexed matrix, because any other is a plain list."""
+    factors = isinstance(source, FileSource) and indexed_factors(source.name, survey.head)
+    if not factors:
+        return None
+    return Syntax.PLAIN, list_pieces(source, Syntax.PLAIN, survey.size, definitions=factors)
 
 
 def factors_path(path: str) -> str:

@@ -6,10 +6,12 @@ The first integral of an equation is its left side. A sum under a title has no s
 import re
 from collections.abc import Iterator
 
-from casbridge.formats.documents.document import Entry, Label, Piece, SumEnd, SumStart
+from casbridge.formats.dialects.table import Reading
+from casbridge.formats.documents.document import Entry, Label, Piece, Replay, SumEnd, SumStart
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.scanner import SPACE, Scanner
 from casbridge.formats.parsing.source import Syntax, compact
+from casbridge.formats.parsing.survey import Survey
 from casbridge.formats.parsing.text_source import TextSource
 from casbridge.notices import notify_once
 
@@ -21,11 +23,11 @@ _START = re.compile(rf"\s*(?:[A-Za-z]\w*[ \t]*\n\s*)?{_INTEGRAL_TEXT}")
 _COEFFICIENT = re.compile(r"[^\n;]*[^\s;]")
 
 
-def is_reduze(head: str) -> bool:
-    return _START.match(head) is not None
+def read(source: TextSource, survey: Survey) -> Reading | None:
+    return (Syntax.PLAIN, Replay(lambda: _pieces(source))) if _START.match(survey.head) else None
 
 
-def reduze_pieces(source: TextSource) -> Iterator[Piece]:
+def _pieces(source: TextSource) -> Iterator[Piece]:
     scanner = Scanner(source)
     yield scanner.take(SPACE)
     while scanner.peek():

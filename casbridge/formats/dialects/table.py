@@ -1,34 +1,87 @@
-"""Every file format, in one table. A new format is a module in this folder and a row here.
+"""Every file format, in two tables. A new format is a module in this folder and a row here.
 
-A module is imported only when a cheap sign suggests its format, because start-up time counts.
+A module is imported only when it is needed, because start-up time counts.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from casbridge.formats.documents.document import Format, Piece
+from casbridge.formats.documents.rewrite import Rewrite
+from casbridge.formats.parsing.source import Syntax
+from casbridge.formats.parsing.survey import Survey
+from casbridge.formats.parsing.text_source import TextSource
+
+Reading = tuple[Syntax, Iterable[Piece]]
+"""The syntax to write entries in, and pieces that can be gone through more than once."""
+
+
+class Reader(NamedTuple):
+    """The module has `read(source, survey) -> Reading | None`, which may decline the input.
+
+    It is asked only if `suspects(head, name)`, a cheap test of the text's start and its name.
+    """
+
+    format: Format
+    module: str
+    suspects: Callable[[str, str], bool]
+
+    def read(self, source: TextSource, survey: Survey) -> Reading | None:
+        if not self.suspects(survey.head, source.name):
+            return None
+        reading: Reading | None = import_module(f"{__package__}.{self.module}").read(source, survey)
+        return reading
 
 
 class Writer(NamedTuple):
-    """`function` in `module` turns a `Rewrite` into chunks of text.
+    """The module has `NAME_chunks(rewrite)`, where NAME is the key that `--to` takes.
 
-    Its `refusals` concern names, and are looked for before the work starts.
+    If the format `refuses_names`, a trial run looks for them before the work starts.
     """
 
     module: str
-    function: str
-    refusals: bool = True
+    refuses_names: bool = True
 
+
+# In the order in which they are asked. The last one takes anything.
+READERS = (
+    Reader(Format.MATRIX_MARKET, "matrix_market", lambda head, _: head[:14] == "%%MatrixMarket"),
+    Reader(Format.JSON, "json_table", lambda head, _: '"' in head and ":" in head),
+    Reader(Format.FIRE, "fire", lambda head, _: "{{{" in "".join(head.split())),
+    Reader(Format.KIRA, "kira_file", lambda head, name: "1)" in head[:200] or ".kira" in name),
+    Reader(
+        Format.REDUZE,
+        "reduze",
+        lambda head, _: head.lstrip()[:1].isalpha() and "\n" in head.strip(),
+    ),
+    Reader(
+        Format.FORM,
+        "form_files",
+        lambda head, _: head.lstrip()[:1] == "*" or any(x in head for x in ("=", "#", ".", "FORM")),
+    ),
+    Reader(Format.PFD, "pfd", lambda head, name: "_pfd_indexed" in name or ")/(q" in head),
+    Reader(Format.LISTS, "lists", lambda head, name: True),
+)
 
 WRITERS = {
-    "mathematica": Writer("to_mathematica", "mathematica_chunks"),
-    "form": Writer("to_form", "form_chunks"),
-    "pfd": Writer("pfd", "pfd_chunks"),
-    "json": Writer("json_table", "json_chunks", refusals=False),
-    "latex": Writer("latex", "latex_chunks", refusals=False),
+    "mathematica": Writer("to_lists"),
+    "form": Writer("to_form"),
+    "maple": Writer("to_lists"),
+    "pfd": Writer("pfd"),
+    "json": Writer("json_table", refuses_names=False),
+    "latex": Writer("latex", refuses_names=False),
+}
+
+# These are written only in their own layout, with each entry on one line and no definitions.
+ONE_LINE_EACH = {
+    Format.FIRE: "FIRE",
+    Format.REDUZE: "Reduze",
+    Format.MATRIX_MARKET: "Fuchsia",
+    Format.KIRA: "Kira",
 }
 
 
-def load(row: Writer) -> Callable[..., Any]:
-    function: Callable[..., Any]
-    function = getattr(import_module(f"casbridge.formats.dialects.{row.module}"), row.function)
-    return function
+def converted_chunks(to: str, rewrite: Rewrite) -> Iterator[str]:
+    module = import_module(f"{__package__}.{WRITERS[to].module}")
+    yield from getattr(module, f"{to}_chunks")(rewrite)

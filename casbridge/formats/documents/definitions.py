@@ -110,9 +110,13 @@ class Scope:
         for (name, _), (text, uses) in zip(definitions, resolved, strict=True):
             number = len(self._bindings)
             is_clear = name not in self._mentioned and name not in self._visible
-            own_name = name if is_clear else f"{name}Local{number}"
+            own_name = name if is_clear else self.unused_name(name)
             self._bindings.append(_Binding((own_name, text), uses))
             self._visible[name] = number
+
+    def unused_name(self, name: str) -> str:
+        """A name like the given one, which differs after each definition that is added."""
+        return f"{name}Local{len(self._bindings)}"
 
     def leave(self) -> None:
         """Undo the last `enter`."""

@@ -20,12 +20,16 @@ from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import NO_DECLARATIONS, Declarations, Place, Syntax
 from casbridge.formats.parsing.text_source import TextSource
 
+# The pieces of a longer text are read anew on every pass.
+LARGEST_KEPT_IN_MEMORY = 1 << 20
+
 
 class Format(Enum):
     LISTS = "lists"
     FORM = "form"
     FIRE = "fire"
     REDUZE = "reduze"
+    KIRA = "kira"
     PFD = "pfd"
     JSON = "json"
     MATRIX_MARKET = "matrix market"
@@ -79,12 +83,47 @@ class ListStart(str):
     """Copied text that opens a list."""
 
 
-class CallStart(ListStart):
-    """Opens the arguments of a call that holds values, such as `SeriesData[`."""
-
-
 class ListEnd(str):
     """Copied text that closes a list."""
+
+
+class Operation(Enum):
+    """What a wrapper does to the values inside it."""
+
+    SAME = "the one value, unchanged"
+    TIMES = "the first value times the second"
+    PLUS = "the sum, with the signs that stand between the values"
+    FIRST = "the first item of the list"
+    LAST = "the last item of the list"
+    SPARSE = "Maple's matrix or vector, from equations for its items"
+    SERIES = "SeriesData or SparseArray, whose arguments count as a list"
+    OTHER = "something that casbridge does not compute"
+    COPIED = "no values: the whole text is copied"
+
+
+class WrapperStart(ListStart):
+    """Opens copied text that has values inside it, such as `Last[` or a factor of a matrix."""
+
+    operation: Operation
+    place: Place
+
+    @classmethod
+    def of(cls, text: str, operation: Operation, place: Place) -> Self:
+        start = cls(text)
+        start.operation, start.place = operation, place
+        return start
+
+
+class WrapperText(str):
+    """The text of a wrapper between two values."""
+
+
+class WrapperEnd(ListEnd):
+    """The text of a wrapper after its last value."""
+
+
+class OperandStart(str):
+    """The next entry needs brackets if it is a sum."""
 
 
 class SumStart(str):
@@ -99,17 +138,25 @@ class Quoted(str):
     """A string that stands where a value could."""
 
 
-class Unread(str):
-    """A statement with a value that is copied, because it is no commuting algebra."""
+class Copied(str):
+    """A whole statement that is copied. Local definitions do not enclose one that `is_barrier`."""
 
-    @property
-    def start(self) -> str:
-        """Enough to find it by."""
-        return " ".join(self[:200].split())[:60]
+    place: Place
+    is_barrier: bool
+
+    @classmethod
+    def of(cls, text: str, place: Place, is_barrier: bool = True) -> Self:
+        statement = cls(text)
+        statement.place, statement.is_barrier = place, is_barrier
+        return statement
 
 
-class Barrier(str):
-    """A copied statement that local definitions must not enclose, such as `BeginPackage[...]`."""
+class Directive(Copied):
+    """A statement that changes no value, such as a declaration or `BeginPackage[...]`."""
+
+
+class Unread(Copied):
+    """A statement that has or changes a value, in a way that casbridge does not follow."""
 
 
 class Padding(str):
@@ -133,15 +180,19 @@ class DefinitionsPlace(str):
 
 
 class Label(str):
-    """Copied text that gives the next value a left side."""
+    """Copied text that gives the next value a left side.
+
+    `options` is what only its own language can say, such as FORM's `ifmatch->done` or `+=`.
+    """
 
     name: str
     is_rule: bool
+    options: str
 
     @classmethod
-    def of(cls, text: str, name: str, is_rule: bool) -> Self:
+    def of(cls, text: str, name: str, is_rule: bool, options: str = "") -> Self:
         label = cls(text)
-        label.name, label.is_rule = name, is_rule
+        label.name, label.is_rule, label.options = name, is_rule, options
         return label
 
 
@@ -159,7 +210,10 @@ class Replay:
 
 
 class Document(NamedTuple):
-    """`syntax` is the one to write entries in; `size` is about the number of characters."""
+    """`syntax` is the one to write entries in; `size` is about the number of characters.
+
+    In FORM's syntax, fractions are written with the function `polyratfun` if there is one.
+    """
 
     syntax: Syntax
     pieces: Iterable[Piece]
@@ -167,6 +221,7 @@ class Document(NamedTuple):
     format: Format = Format.LISTS
     name: str = "<expression>"
     source: TextSource | None = None
+    polyratfun: str = ""
 
     def entries(self) -> Iterator[Entry]:
         return (piece for piece in self.pieces if isinstance(piece, Entry))
@@ -192,3 +247,8 @@ class Document(NamedTuple):
                 open_lists[-1].append(closed)
         items = open_lists[0]
         return items[0] if len(items) == 1 else items
+
+
+def excerpt(text: str) -> str:
+    """Enough of a statement to find it by."""
+    return " ".join(text[:200].split())[:60]

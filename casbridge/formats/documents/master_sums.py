@@ -26,7 +26,12 @@ def split_by_masters(entry: Entry, scope: Scope) -> Iterator[Piece]:
         yield entry._replace(text="0", place=entry.place.advanced(text, 0, zero.end(1)))
         return
     terms = _terms(text, entry.syntax)
-    if not terms or (scope and any(scope.written_out(term[0]) != term[0] for term in terms)):
+    if (
+        not terms
+        or entry.declarations.noncommuting
+        or any(term[0].partition("(")[0] in entry.declarations for term in terms)
+        or (scope and any(scope.written_out(term[0]) != term[0] for term in terms))
+    ):
         yield entry.within(scope)
         return
     yield SumStart()
@@ -44,7 +49,7 @@ def compact_term(master: str, coefficient: str, is_first: bool) -> str:
     """The shortest way to add `master*(coefficient)` to a sum."""
     coefficient = coefficient.strip().removeprefix("+").lstrip()
     sign = "" if is_first else "+"
-    if not _is_product(coefficient):
+    if not is_product(coefficient):
         return f"{sign}{master}*({coefficient})"
     if coefficient.startswith("-"):
         sign, coefficient = "-", coefficient[1:].lstrip()
@@ -53,7 +58,7 @@ def compact_term(master: str, coefficient: str, is_first: bool) -> str:
     return f"{sign}{master}*{coefficient}"
 
 
-def _is_product(text: str) -> bool:
+def is_product(text: str) -> bool:
     """Whether nothing but `*`, `/` and `^` stands outside brackets, after a leading minus."""
     depth = 0
     for mark in _BRACKET_OR_OPERATOR.finditer(text, text.startswith("-")):

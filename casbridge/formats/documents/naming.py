@@ -61,7 +61,8 @@ class NamingStyle(NamedTuple):
 
     def master_names(self, taken: Container[str]) -> dict[str, str]:
         """A name for each master integral that is shorter with one; the most frequent first."""
-        names, chosen = self.names(taken), {}
+        names = self.names(taken)
+        chosen: dict[str, str] = {}
         name = next(names)
         for master, uses in self.outline.masters.most_common():
             saved = uses * (len(master) - len(name) - self.costs.per_use)

@@ -5,9 +5,9 @@ from itertools import chain
 from typing import Protocol
 
 from casbridge.formats.documents.document import (
-    Barrier,
     BlockEnd,
     BlockStart,
+    Copied,
     Document,
     Entry,
     Label,
@@ -44,7 +44,8 @@ class Notation(Protocol):
     def string(self, string: str) -> str: ...
 
 
-def nested_chunks(pieces: Iterable[Piece], notation: Notation) -> Iterator[str]:
+def nested_chunks(pieces: Iterable[Piece], notation: Notation, end: str = "") -> Iterator[str]:
+    """`end` follows each value that has no left side and stands in no list."""
     endings: list[str] = []  # What closes each open list, with the left sides before it.
     ending = ""
     needs_separator = False
@@ -70,6 +71,8 @@ def nested_chunks(pieces: Iterable[Piece], notation: Notation) -> Iterator[str]:
             if needs_separator:
                 yield notation.separator(len(endings), isinstance(piece, Entry))
             needs_separator = not isinstance(piece, Label | ListStart)
+            if not endings and not ending and not isinstance(piece, Label):
+                ending = end
             if isinstance(piece, Label):
                 before, after = notation.label(piece, len(endings))
                 yield before
@@ -102,7 +105,7 @@ def with_rules_in_list(document: Document) -> Document:
         return document
 
     def listed() -> Iterator[Piece]:
-        inner = (piece for piece in document.pieces if not isinstance(piece, Barrier))
+        inner = (piece for piece in document.pieces if not isinstance(piece, Copied))
         return chain([ListStart()], inner, [ListEnd()])
 
     return document._replace(pieces=Replay(listed))

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from casbridge.formats.documents.document import (
-    Barrier,
     BlockEnd,
     BlockStart,
+    Copied,
     Document,
     Entry,
     Label,
@@ -120,7 +120,7 @@ class Outline:
                 self.words |= in_statement
                 in_statement, target, previous_target = set(), "", target
             elif piece:
-                starts_block |= isinstance(piece, Barrier)
+                starts_block |= isinstance(piece, Copied)
                 in_statement |= self._noted_words(piece)
             if isinstance(piece, ListStart):
                 binds.append(binds[-1])
@@ -160,9 +160,9 @@ class Outline:
         """
         number, is_open = 0, False
         gap: list[Piece] | None = None
-        for piece in chain(_with_statements(pieces), [Barrier()]):
+        for piece in chain(_with_statements(pieces), [Copied.of("", Place())]):
             is_start = isinstance(piece, _StatementStart)
-            if is_start or isinstance(piece, Barrier):
+            if is_start or (isinstance(piece, Copied) and piece.is_barrier):
                 goes_on = is_start and not (in_brackets and number in self._block_starts)
                 if is_open and goes_on and in_brackets and gap and ";" not in gap:
                     yield SEPARATOR_IN_BLOCK

@@ -9,6 +9,7 @@ from casbridge.algebra.expression_text import expression_text
 from casbridge.formats.documents.definitions import Definitions
 from casbridge.formats.documents.document import Document, Entry
 from casbridge.formats.parsing.parser import parse
+from casbridge.formats.parsing.source import is_approximate_number
 from casbridge.formats.printing.fraction_text import Abbreviations
 
 
@@ -36,9 +37,14 @@ class Rewrite(NamedTuple):
     is_compact: bool = False
     master_names: Mapping[str, str] = MappingProxyType({})
 
+    def next_text(self, entry: Entry) -> Iterable[str] | None:
+        """An entry that is one approximate number keeps its digits and its precision."""
+        text = next(self.texts)
+        return [entry.text] if is_approximate_number(entry.text) else text
+
     def chunks(self, entry: Entry) -> Iterable[str]:
         """With `*` and `^` explicit, also for an entry that is kept."""
-        return next(self.texts) or [expression_text(entry.parse())]
+        return self.next_text(entry) or [expression_text(entry.parse())]
 
     def master_name(self, entry: Entry) -> str:
         """A master with a pattern's name in it has no place in `master_names`."""

@@ -1,7 +1,7 @@
-"""Matching patterns along a text that arrives in blocks, and finding where an expression ends."""
+"""Matching patterns along a text that arrives in blocks."""
 
 import re
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 from casbridge.errors import InputError
 from casbridge.formats.parsing.source import Place
@@ -11,15 +11,10 @@ from casbridge.formats.parsing.text_source import TextSource
 _LOOKAHEAD = 4096
 
 SPACE = re.compile(r"\s*")
+_SPACE_AND_HASH_COMMENTS = re.compile(r"(?:\s+|#.*)*+")
 LINE = re.compile(r".*\n?")
 _STRING_PART = re.compile(r'(?:[^"\\]+|\\.){0,1000}', re.S)
 _COMMENT_PART = re.compile(r"\(\*|\*\)|[^(*]+|.", re.S)
-# Text that cannot end an expression. Simple calls go in one step; round brackets are counted.
-INDICES = r'\[(?:"\w*")?[-\w, ]*(?:\{[-\d, ]*\})?\]'
-_INERT = r'(?:[^(\[\]{},;=>"%s]+|\([-\d, ]*\)|\((?!\*)|%s){0,1000}'
-_INERT_LINES = re.compile(_INERT % ("", INDICES))
-_INERT_IN_LINE = re.compile(_INERT % (r"\n", INDICES))
-_OPERAND_START = re.compile(r'[\w({$\\"#]|<[<|]|//')
 
 
 class Scanner:
@@ -89,14 +84,6 @@ class Scanner:
         self._safe_end = float("inf") if wanted > 0 else len(self._text) - _LOOKAHEAD
 
 
-class Span(NamedTuple):
-    """An expression, the space and comments after it, and the mark that ended it."""
-
-    text: str
-    trailing: str
-    mark: str
-
-
 def take_string(scanner: Scanner) -> str:
     """The string that starts here, with its quotes."""
     place, parts = scanner.place(), [scanner.advance()]
@@ -107,15 +94,16 @@ def take_string(scanner: Scanner) -> str:
     return "".join(parts) + '"'
 
 
-def take_gap(scanner: Scanner) -> str:
-    """Space and Mathematica's nested comments."""
-    gap = scanner.take(SPACE)
+def take_gap(scanner: Scanner, hash_comments: bool = False) -> str:
+    """Space, nested comments in `(* *)`, and on request comments from `#` to the line's end."""
+    space = _SPACE_AND_HASH_COMMENTS if hash_comments else SPACE
+    gap = scanner.take(space)
     while scanner.peek(2) == "(*":
-        gap += _take_comment(scanner) + scanner.take(SPACE)
+        gap += take_comment(scanner) + scanner.take(space)
     return gap
 
 
-def _take_comment(scanner: Scanner) -> str:
+def take_comment(scanner: Scanner) -> str:
     place, parts, depth = scanner.place(), [scanner.advance(2)], 1
     while depth:
         if not (part := scanner.take(_COMMENT_PART)):
@@ -123,59 +111,3 @@ def _take_comment(scanner: Scanner) -> str:
         depth += (part == "(*") - (part == "*)")
         parts.append(part)
     return "".join(parts)
-
-
-def take_expression(scanner: Scanner, lines_separate: bool = False) -> Span:
-    """Read up to and including a separator outside all brackets.
-
-    If `lines_separate`, a line break between two operands ends the expression with the mark
-    `\\n`, which stays part of the trailing text. The mark is empty at the end of the input.
-    """
-    inert = _INERT_IN_LINE if lines_separate else _INERT_LINES
-    parts: list[str] = []
-    visible = depth = 0
-    has_condition = False  # After Mathematica's `/;`, `==` compares.
-    while True:
-        run = scanner.take(inert)
-        parts.append(run)
-        if run and not run.isspace():
-            visible = len(parts)
-            depth = max(depth + run.count("(") - run.count(")"), 0)
-        mark = scanner.peek()
-        if mark == "(" and scanner.peek(2) == "(*":
-            parts.append(_take_comment(scanner))
-        elif mark == "\n":
-            parts.append(take_gap(scanner))
-            last = parts[visible - 1].rstrip()[-1:]
-            if not depth and last == ":":
-                break
-            if not depth and (last.isalnum() or last in ')]_"`$') and scanner.match(_OPERAND_START):
-                break
-        elif mark == '"':
-            parts.append(take_string(scanner))
-            visible = len(parts)
-        elif not depth and (
-            run.endswith("/") if mark == ";" else has_condition and mark == "=" and run[-1:] != ":"
-        ):
-            has_condition = True
-            parts.append(scanner.advance())
-            visible = len(parts)
-        elif not mark or (not depth and mark in ",;={}]"):
-            scanner.advance()
-            if mark == "=" and run.endswith(":"):
-                parts[-1], mark = run[:-1], ":="
-            elif mark == "=" and scanner.peek() == "=":
-                mark += scanner.advance()
-            break
-        elif mark == ">" and not depth and run.endswith(("-", ":", "|")):
-            parts[-1], mark = run[:-1], run[-1] + scanner.advance()
-            break
-        elif mark in ",;=>[]{}":
-            depth += (mark in "[{") - (mark in "]}")
-            parts.append(scanner.advance())
-            visible = len(parts)
-    body = "".join(parts[:visible])
-    text = body.rstrip()
-    if lines_separate and mark in ("\n", ""):
-        text = text.removesuffix(":").rstrip()  # Maple's silent end of a statement.
-    return Span(text, body[len(text) :] + "".join(parts[visible:]), mark)

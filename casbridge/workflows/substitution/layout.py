@@ -104,4 +104,4 @@ def _new_label(label: Label, resolver: Resolver) -> Label:
     name = with_new_words(label.name, resolver.text)
     if name == label.name:
         return label
-    return Label.of(with_new_words(label, resolver.text), name, label.is_rule)
+    return Label.of(with_new_words(label, resolver.text), name, label.is_rule, label.options)

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from casbridge.formats.documents.document import (
-    CallStart,
     Entry,
     ListEnd,
     ListStart,
     Piece,
     SumEnd,
     SumStart,
+    WrapperStart,
 )
 
 
@@ -39,7 +39,7 @@ def grouped(pieces: Iterable[Piece]) -> Iterator[Piece | MasterSum | SeriesCall]
             while not isinstance(held[-1], SumEnd):
                 held.append(next(remaining))
             yield MasterSum(held)
-        elif isinstance(piece, CallStart) and piece.startswith("SeriesData"):
+        elif isinstance(piece, WrapperStart) and piece.startswith("SeriesData"):
             held, depth = [piece], 1
             while depth:
                 held.append(next(remaining))

@@ -20,7 +20,15 @@ from casbridge.algebra.expression import (
 )
 from casbridge.algebra.expression_text import expression_text, unknown_name
 from casbridge.errors import InputError
-from casbridge.formats.documents.document import Document, Entry, Label, ListStart, Quoted, Unread
+from casbridge.formats.documents.document import (
+    Document,
+    Entry,
+    Label,
+    ListStart,
+    Quoted,
+    Unread,
+    excerpt,
+)
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 from casbridge.notices import notify
@@ -170,7 +178,7 @@ def rules_in(document: Document, source: int = 1) -> Iterator[Rule]:
         elif isinstance(piece, ListStart | Quoted):
             label = ""
         elif isinstance(piece, Unread):
-            unused = unused or piece.start
+            unused = unused or excerpt(piece)
     if unused:
         notify(
             f"{document.name}: rules with patterns or products on the left are not used, such as"

@@ -50,7 +50,7 @@ def test_fuchsias_matrices_go_column_by_column(cli, tmp_path):
         (FUCHSIA.format(""), "expected entry[2,2] but found the end"),
         (FUCHSIA.format("x\ny"), "7:1: expected the end after 2 by 2 items"),
         (FUCHSIA.format("x").replace("array", "coordinate"), "the header of a general array"),
-        ("Matrix([[x]]*2)", "the ')' that ends the matrix"),
+        ("Matrix([[x]]", "this '(' is never closed"),
     ],
 )
 def test_refusals_name_the_cause(cli, tmp_path, text, message):
@@ -79,7 +79,7 @@ def test_variables_may_be_named_like_functions(cli, tmp_path, text, meaning):
         ("num[1]*den[2]", "rename them if they mean something else"),
         ("F[a]**F[b]", "NonCommutativeMultiply"),
         ("f[1]/m(x y)", "m(...) is read as a function call"),
-        ("id f(1) = prf(1,x^2+x);", "prf is an unknown function"),
+        ("id f(1) = prf(1,x^2+x);", "is read as the PolyRatFun a/b"),
     ],
 )
 def test_a_doubtful_reading_is_announced(text, notice):
@@ -103,7 +103,7 @@ def test_check_compares_copied_statements_as_text(cli, tmp_path, old, new, statu
     assert [cli("check", *files).status, cli("check", *files[::-1]).status] == [status] * 2
 
 
-@pytest.mark.parametrize("to", ["mathematica", "form", "json", "latex"])
+@pytest.mark.parametrize("to", ["mathematica", "maple", "json", "latex"])
 def test_a_conversion_never_drops_a_copied_statement(cli, tmp_path, to):
     run = cli("apart", saved(tmp_path, "in", WILDCARDS), "--to", to)
     assert (run.status, run.out) == (2, "")

@@ -121,9 +121,10 @@ def test_logs_in_each_layout(cli, form, tmp_path, settings):
         assert run.out == "equal: 2 entries compared\n"
 
 
-def test_patterns_and_other_statements_are_copied(cli):
+def test_only_right_sides_change(cli):
     text = (
         "Load ../a.sav;\nB+ f;\nid f(x?) = 1/x/(x+1);\nif (count(x,1) == 2) discard;\n"
         "#do i=1,2\nL F`i' = x/x;\n#enddo\n"
     )
-    assert cli("apart", "-e", f"{text}L G = x/x;\n").out == f"{text}L G = 1;\n"
+    expected = text.replace("1/x/(x+1)", "1/x - 1/(x+1)").replace("x/x", "1")
+    assert cli("apart", "-e", f"{text}L G = x/x;\n").out == f"{expected}L G = 1;\n"

@@ -64,8 +64,6 @@ def test_syntax(text, expected):
         ("x²", "not a name"),
         ("{a,,b}", ":1:4: expected an expression"),
         ("{a,b", ":1:1: this '{' is never closed"),
-        ("2*{a}", "a list cannot be part of an expression"),
-        ("{a}b", "after the list"),
         ("a,b", "outside a list"),
         ("x (* open", ":1:3: this comment is never closed"),
         (" \n", "empty"),

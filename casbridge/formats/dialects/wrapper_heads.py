@@ -1,0 +1,56 @@
+"""Functions whose result depends only on the values of their arguments, and not on their form.
+
+Only inside these may a fraction be rewritten. `Numerator[...]` is not among them, and neither is
+an unknown function, which must keep its arguments to stay the same unknown.
+"""
+
+from typing import NamedTuple
+
+from casbridge.formats.documents.document import Operation
+
+
+class Head(NamedTuple):
+    """Lists among the arguments hold values, and so do the first `scalars` arguments.
+
+    A head that `rearranges` would undo casbridge's work on loading, and is dropped.
+    """
+
+    operation: Operation
+    scalars: int = 0
+    rearranges: bool = False
+
+
+def _heads(names: str, head: Head) -> dict[str, Head]:
+    return dict.fromkeys(names.split(), head)
+
+
+MATHEMATICA_HEADS = {
+    **_heads(
+        "Together Simplify FullSimplify Factor Expand ExpandAll Cancel Apart",
+        Head(Operation.SAME, 1, rearranges=True),
+    ),
+    **_heads(
+        "Collect MatrixForm TableForm InputForm FullForm StandardForm TraditionalForm Column Grid"
+        " Hold HoldForm HoldComplete Defer Evaluate Identity Dispatch",
+        Head(Operation.SAME, 1),
+    ),
+    **_heads("N Normal ConditionalExpression Chop", Head(Operation.OTHER, 1)),
+    **_heads("Equal Unequal Less LessEqual Greater GreaterEqual If", Head(Operation.OTHER, 3)),
+    **_heads(
+        "Rest Most Part Take Drop Flatten Join Reverse Transpose Partition ArrayFlatten Inverse"
+        " DiagonalMatrix Dot Det Tr Total KroneckerProduct Piecewise Thread Append Prepend",
+        Head(Operation.OTHER),
+    ),
+    "First": Head(Operation.FIRST),
+    "Last": Head(Operation.LAST),
+    "SeriesData": Head(Operation.SERIES, 6),
+    "SparseArray": Head(Operation.SERIES, 4),
+}
+
+# Also sympy's and numpy's, for plain text.
+MAPLE_HEADS = {
+    **_heads("normal simplify factor expand", Head(Operation.SAME, 1, rearranges=True)),
+    "collect": Head(Operation.SAME, 1),
+    **_heads("Matrix matrix Vector vector Array array ImmutableMatrix", Head(Operation.SAME)),
+    **_heads("table rtable Transpose DiagonalMatrix evalm op", Head(Operation.OTHER)),
+}
