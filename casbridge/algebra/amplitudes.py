@@ -1,24 +1,45 @@
 """The parts of an amplitude that are decomposed one by one."""
 
+from functools import lru_cache
+
 from casbridge.algebra.collecting import Collected, Monomial, collect, is_function
 from casbridge.algebra.expression import Expression, Symbol, integer_power, product, total
 from casbridge.algebra.expression_text import unknown_names
+from casbridge.algebra.roots import MINUS_ONE, square_root
 
 
 def amplitude_terms(expression: Expression) -> list[Expression]:
-    """Terms that add up to the expression, each with its own product of functions."""
-    if not any(map(is_function, unknown_names(expression))):
+    """Terms that add up to the expression, each with its own product of functions and roots."""
+    if not any(map(_is_function, unknown_names(expression))):
         return [expression]
-    parts = collect(expression)
-    if len(parts) < 2:
-        return [expression]
-    return [times_monomial(coefficient, monomial) for monomial, coefficient in parts.items()]
+    groups: dict[object, list[Expression]] = {}
+    for monomial, coefficient in collect(expression).items():
+        groups.setdefault(_irrational_part(monomial), []).append(
+            times_monomial(coefficient, monomial)
+        )
+    return list(map(total, groups.values())) if len(groups) > 1 else [expression]
+
+
+_is_function = lru_cache(maxsize=4096)(is_function)
+
+
+def _irrational_part(monomial: Monomial) -> tuple[Monomial, frozenset[str]]:
+    """Equal for monomials whose ratio is a rational function, such as sqrt(8) and sqrt(2)^3."""
+    functions = []
+    radicands: set[str] = set()
+    for name, power in monomial:
+        if (root := square_root(name)) is None:
+            functions.append((name, power))
+        elif power % 2:
+            radicands ^= root.radicands.keys()
+    return tuple(functions), frozenset(radicands - {MINUS_ONE})
 
 
 def by_functions(expression: Expression) -> Collected:
-    """The coefficient of each product of positive powers of functions."""
+    """The coefficient of each product of positive powers of functions, square roots aside."""
+    collected = collect(expression, lambda name: is_function(name) and not square_root(name))
     groups: dict[Monomial, list[Expression]] = {}
-    for monomial, coefficient in collect(expression, is_function).items():
+    for monomial, coefficient in collected.items():
         above = tuple(item for item in monomial if item[1] > 0)
         below = tuple(item for item in monomial if item[1] < 0)
         groups.setdefault(above, []).append(times_monomial(coefficient, below))

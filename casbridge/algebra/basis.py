@@ -40,10 +40,13 @@ class Basis:
 
     def normal_form(self, value: FractionSum, budget: Budget | None = None) -> FractionSum:
         ring = self.ordering.ring(value.ring.names, graded=True)
+        reduced = self.division(ring).remainder(dict(value.in_ring(ring).terms), budget or Budget())
+        return FractionSum(ring, value.factors, reduced).in_ring(value.ring)
+
+    def division(self, ring: Ring) -> Division:
+        """The ring must be graded, and have the ordering's variables in their order."""
         if ring not in self._divisions:
             if len(self._divisions) >= _MOST_RINGS:
                 self._divisions.clear()
             self._divisions[ring] = Division(self.ordering, self.elements, ring)
-        terms = dict(value.in_ring(ring).terms)
-        reduced = self._divisions[ring].remainder(terms, budget or Budget())
-        return FractionSum(ring, value.factors, reduced).in_ring(value.ring)
+        return self._divisions[ring]

@@ -131,7 +131,7 @@ class _Generators:
     def reduced(self, polynomial: fmpz_mpoly) -> fmpz_mpoly:
         if not polynomial or not self._minimal:
             return polynomial
-        remainder = polynomial.reduction_primitive_part(self._divisors)
+        remainder: fmpz_mpoly = polynomial.reduction_primitive_part(self._divisors)  # type: ignore[attr-defined]
         self._budget.spend(self._cost(len(polynomial) + len(remainder)))
         return remainder
 

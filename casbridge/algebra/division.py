@@ -96,9 +96,9 @@ class Division:
                 continue
             rules = known[key] if key in known else self._rules_for(key)
             words = 1 + numerator.leading_coefficient().height_bits() // 128
-            numerator, quotients, work = _divided(numerator, rules)
-            if numerator:
-                reduced[key] = numerator
+            remainder, quotients, work = _divided(numerator, rules)
+            if remainder:
+                reduced[key] = remainder
             for rule, quotient in quotients.items():
                 budget.spend(words * len(quotient) * rule.length)
                 for change, multiplier in rule.replacement:

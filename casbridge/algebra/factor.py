@@ -1,9 +1,9 @@
 """Irreducible denominator factors."""
 
 from collections import deque
-from contextlib import suppress
 from functools import lru_cache
 from math import inf
+from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
@@ -12,23 +12,41 @@ from casbridge import limits
 from casbridge.algebra.ring import Ring, content, sorted_ring
 
 _SparseMonomial = tuple[tuple[str, int], ...]
+_ListingKey = tuple[int, list[tuple[_SparseMonomial, fmpq]]]
+_factors: "WeakValueDictionary[str, Factor]" = WeakValueDictionary()
 
 
 class Factor:
     """An irreducible polynomial that is primitive and has a positive leading coefficient.
 
     It lives in the ring of just its own variables, so equal factors have equal text wherever
-    they were found. `factorize` makes them.
+    they were found. There is one object for each text, so identity is equality. `factorize` makes
+    them.
     """
 
-    __slots__ = ("degree", "listing_key", "polynomial", "ring", "text")
+    __slots__ = ("__weakref__", "_listing_key", "degree", "polynomial", "ring", "text", "variables")
 
-    def __init__(self, ring: Ring, polynomial: fmpq_mpoly) -> None:
-        self.ring = ring
-        self.polynomial = polynomial
-        self.text = ring.text(polynomial)
-        self.degree = int(polynomial.total_degree())
-        self.listing_key = (self.degree, sorted(self._sparse_terms(), reverse=True))
+    degree: int
+    polynomial: fmpq_mpoly
+    ring: Ring
+    text: str
+    variables: tuple[str, ...]
+    _listing_key: _ListingKey | None
+
+    def __new__(cls, ring: Ring, polynomial: fmpq_mpoly) -> "Factor":
+        text = ring.text(polynomial)
+        if known := _factors.get(text):
+            return known
+        self = super().__new__(cls)
+        self.ring, self.polynomial, self.text, self.variables = ring, polynomial, text, ring.names
+        self.degree, self._listing_key = int(polynomial.total_degree()), None
+        return _factors.setdefault(text, self)
+
+    @property
+    def listing_key(self) -> _ListingKey:
+        if self._listing_key is None:
+            self._listing_key = self.degree, sorted(self._sparse_terms(), reverse=True)
+        return self._listing_key
 
     def _sparse_terms(self) -> list[tuple[_SparseMonomial, fmpq]]:
         names = self.ring.names
@@ -37,22 +55,12 @@ class Factor:
             for powers, value in self.polynomial.terms()
         ]
 
-    @property
-    def variables(self) -> tuple[str, ...]:
-        return self.ring.names
-
     def in_ring(self, ring: Ring) -> fmpq_mpoly:
         return _converted(self, ring)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Factor) and self.text == other.text
-
-    def __hash__(self) -> int:
-        return hash(self.text)
-
     def __lt__(self, other: "Factor") -> bool:
         """The order in which factors are listed and numbered: x, x-y, y, x+y."""
-        return self.listing_key < other.listing_key
+        return (self._listing_key or self.listing_key) < (other._listing_key or other.listing_key)
 
     def __repr__(self) -> str:
         return f"Factor({self.text})"
@@ -124,7 +132,7 @@ def _divide_out_known_factors(
     """A table has few distinct factors, and dividing is much cheaper than factoring.
 
     This is Remark A.3 of Boehm, Wittmann, Wu, Xu and Zhang, "IBP reduction coefficients made
-    simple".
+    simple", arXiv:2008.13194.
     """
     names = set(ring.used_names(polynomial))
     for factor in tuple(_recent):
@@ -142,8 +150,10 @@ def divide_out(
 ) -> tuple[fmpq_mpoly, int]:
     """Divide a nonzero polynomial while it goes evenly, at `most` so often, and say how often."""
     count = 0
-    with suppress(DomainError):
+    try:
         while count < most and not polynomial.is_constant():
             polynomial = polynomial / divisor
             count += 1
+    except DomainError:
+        pass
     return polynomial, count

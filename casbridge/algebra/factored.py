@@ -16,6 +16,7 @@ from casbridge.algebra.factor import Factor, Factorization, divide_out, factoriz
 from casbridge.algebra.imaginary import complex_inverse, imaginary_unit, without_squares
 from casbridge.algebra.rational import add_polynomials, multiply_out
 from casbridge.algebra.ring import Ring, content, sorted_ring
+from casbridge.algebra.root_relations import root_relations
 from casbridge.errors import DivisionByZeroError
 from casbridge.watch import tick
 
@@ -27,7 +28,11 @@ _known: dict[tuple[Ring, str], tuple[fmpq, Factor]] = {}
 
 
 class Factored(NamedTuple):
-    """A polynomial times powers of factors. The negative powers are the denominator."""
+    """A polynomial times powers of factors. The negative powers are the denominator.
+
+    Unlike a `RationalFunction` it keeps its numerator factored: multiplied out, a product of n
+    root differences has 2^n terms.
+    """
 
     ring: Ring
     polynomial: fmpq_mpoly
@@ -36,7 +41,7 @@ class Factored(NamedTuple):
     @classmethod
     def of(cls, ring: Ring, polynomial: fmpq_mpoly, exponent: int = 1) -> "Factored":
         """A power of a polynomial, factored. Only a number, maybe complex, stays outside."""
-        polynomial = without_squares(ring, polynomial)
+        polynomial, below = _reduced(ring, polynomial)
         if polynomial.is_zero():
             if exponent < 0:
                 raise DivisionByZeroError("division by zero")
@@ -51,7 +56,8 @@ class Factored(NamedTuple):
                 outside = without_squares(ring, outside * base ** abs(exponent))
             else:
                 powers[factor] = multiplicity * exponent
-        return cls(ring, outside, powers)
+        value = cls(ring, outside, powers)
+        return value.times(_inverse(ring, below).raised(exponent)) if below else value
 
     def times(self, *others: "Factored") -> "Factored":
         polynomial, powers = self.polynomial, dict(self.powers)
@@ -100,12 +106,36 @@ class Factored(NamedTuple):
         below = {factor: power for factor, power in self.powers.items() if power < 0}
         return Factored(self.ring, without_squares(self.ring, polynomial), below)
 
+    def with_roots_squared(self) -> "Factored":
+        """The same value with no square of a root, in the polynomial or among the powers."""
+        ring, relations = self.ring, root_relations(self.ring)
+        if relations is None:
+            return self
+        polynomial, below = _reduced(ring, self.polynomial)
+        others = [_inverse(ring, below)]
+        for factor, power in self.powers.items():
+            if abs(power) > 1 and factor.text in relations.names:
+                pairs = int(power / 2)
+                square = Factored.of(ring, factor.in_ring(ring) ** 2, pairs).with_roots_squared()
+                others += square, pure_power(ring, factor, -2 * pairs)
+        return self._replace(polynomial=polynomial).times(*others)
+
     def expression(self) -> Expression:
         powers = [
             integer_power(Polynomial(factor.ring, factor.polynomial), power)
             for factor, power in self.powers.items()
         ]
         return product([Polynomial(self.ring, self.polynomial), *powers])
+
+
+def _reduced(ring: Ring, polynomial: fmpq_mpoly) -> tuple[fmpq_mpoly, Mapping[Factor, int]]:
+    if relations := root_relations(ring):
+        return relations.reduced(polynomial)[1:]
+    return without_squares(ring, polynomial), {}
+
+
+def _inverse(ring: Ring, denominator: Mapping[Factor, int]) -> Factored:
+    return Factored(ring, ring.constant(1), {factor: -n for factor, n in denominator.items()})
 
 
 def _quickly_factorized(ring: Ring, polynomial: fmpq_mpoly) -> Factorization:

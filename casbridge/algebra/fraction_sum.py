@@ -1,6 +1,7 @@
 """A sum of fractions over shared factors, which is a polynomial in their inverses."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 from flint import fmpq, fmpq_mpoly
@@ -53,11 +54,36 @@ class FractionSum(NamedTuple):
         return sorted(factor for factor, column in columns if any(column))
 
     def in_ring(self, ring: Ring) -> "FractionSum":
+        if ring is self.ring:
+            return self
         terms = {powers: ring.convert(value, self.ring) for powers, value in self.terms.items()}
         return FractionSum(ring, self.factors, terms)
 
     def scaled(self, number: fmpq) -> "FractionSum":
         return self._replace(terms={powers: number * value for powers, value in self.terms.items()})
+
+    def reduced_over(
+        self, factors: tuple[Factor, ...], reduce: Callable[[Terms], Mapping[Powers, fmpq_mpoly]]
+    ) -> "FractionSum":
+        """Reduce over some of the factors, separately for each product of the others.
+
+        `reduce` takes and gives terms whose powers are those of `factors`.
+        """
+        if factors == self.factors:
+            return FractionSum(self.ring, factors, reduce(dict(self.terms)))
+        own = [self.factors.index(factor) for factor in factors]
+        others = [index for index in range(len(self.factors)) if index not in own]
+        groups: dict[Powers, Terms] = {}
+        for powers, numerator in self.terms.items():
+            group = groups.setdefault(tuple([powers[index] for index in others]), {})
+            group[tuple([powers[index] for index in own])] = numerator
+        in_place = itemgetter(*map((own + others).index, range(len(self.factors))))
+        terms = {
+            in_place(powers + rest) if own else rest: numerator
+            for rest, group in groups.items()
+            for powers, numerator in reduce(group).items()
+        }
+        return FractionSum(self.ring, self.factors, terms)
 
     def without_imaginary_squares(self) -> "FractionSum":
         """Engines take the imaginary unit for a variable, and may bring its square back."""

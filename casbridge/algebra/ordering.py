@@ -1,7 +1,7 @@
 """Block orderings of inverse denominators and variables."""
 
 from collections.abc import Iterable, Sequence
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache
 from itertools import accumulate
 
 from casbridge.algebra.factor import Factor
@@ -18,7 +18,7 @@ FIELD_BITS = 32
 class Ordering:
     """Blocks of inverse denominators, greatest first, then the variables; degrevlex in each."""
 
-    __slots__ = ("blocks", "factors", "variables")
+    __slots__ = ("_hash", "blocks", "factors", "is_linear", "variables")
 
     def __init__(
         self, blocks: Iterable[Sequence[Factor]], variables: Sequence[str] | None = None
@@ -30,6 +30,11 @@ class Ordering:
             # The imaginary unit comes last, so that numerators keep it and lose the variables.
             variables = sorted(names, key=lambda name: (name in IMAGINARY_UNIT_NAMES, name))
         self.variables = tuple(variables)
+        self.is_linear = all(factor.degree == 1 for factor in self.factors)
+        self._hash = hash(self.blocks)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Ordering, (self.blocks, self.variables)
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -39,14 +44,17 @@ class Ordering:
         )
 
     def __hash__(self) -> int:
-        return hash(self.blocks)
+        return self._hash
 
     def __repr__(self) -> str:
         return f"Ordering({self.blocks}, {self.variables})"
 
-    @property
-    def is_linear(self) -> bool:
-        return all(factor.degree == 1 for factor in self.factors)
+    def restricted(self, factors: Iterable[Factor]) -> "Ordering":
+        """The same order on some of the factors, and on their variables."""
+        kept = set(factors)
+        used = {name for factor in kept for name in factor.variables}
+        blocks = ([factor for factor in block if factor in kept] for block in self.blocks)
+        return Ordering(blocks, [name for name in self.variables if name in used])
 
     def descending_key(self, powers: Powers) -> Powers:
         """A sort key that puts the greatest product of inverse denominators first."""
@@ -76,15 +84,36 @@ class Ordering:
         return ordered_ring((*self.variables, *others), graded)
 
 
+@lru_cache(maxsize=4096)
+def components(ordering: Ordering) -> list[Ordering]:
+    """Groups of factors with no variable in common, those with more variables first.
+
+    The Gröbner basis of all factors is the union of the groups' bases.
+    """
+    groups: list[set[str]] = []
+    for factor in ordering.factors:
+        linked = [group for group in groups if not group.isdisjoint(factor.variables)]
+        groups = [group for group in groups if group not in linked]
+        groups.append(set(factor.variables).union(*linked))
+    return [
+        ordering.restricted(factor for factor in ordering.factors if factor.variables[0] in group)
+        for group in sorted(groups, key=len, reverse=True)
+    ]
+
+
 def block_ordering(factors: Iterable[Factor], eliminate: Iterable[Factor] = ()) -> Ordering:
-    """Algorithm 3 of Heller and von Manteuffel, "MultivariateApart".
+    """Algorithm 3 of Heller and von Manteuffel, "MultivariateApart", arXiv:2101.08283.
 
     Factors in the same variables form a block. Blocks with more variables come first, then
     larger blocks, then those whose variables come later by name. The factors to `eliminate`
     form a block ahead of all others, so they drop out wherever they can.
     """
-    kept = set(factors)
-    spurious = kept.intersection(eliminate)
+    return _block_ordering(frozenset(factors), frozenset(eliminate))
+
+
+@lru_cache(maxsize=4096)
+def _block_ordering(kept: frozenset[Factor], eliminate: frozenset[Factor]) -> Ordering:
+    spurious = kept & eliminate
     groups: dict[tuple[str, ...], list[Factor]] = {}
     for factor in kept - spurious:
         groups.setdefault(factor.variables, []).append(factor)

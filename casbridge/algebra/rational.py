@@ -1,12 +1,15 @@
 """A single fraction with a factored denominator."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from math import comb, inf, log2, prod
+from operator import mul
 from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
 from casbridge import limits
+from casbridge.algebra.divisibility import possible_divisors
 from casbridge.algebra.factor import Factor, divide_out
 from casbridge.algebra.ring import Ring, degree_bound
 from casbridge.watch import tick
@@ -29,18 +32,26 @@ def cancel_powers(
 ) -> tuple[list[PolynomialPower], dict[Factor, int]]:
     """Cancel a product of powers against a denominator, without expanding either."""
     remaining = dict(denominator)
-    cancelled = []
+    kept = []
     for polynomial, exponent in numerator:
         if polynomial.is_zero():
             return [(polynomial, 1)], {}
-        check_quotients(RationalFunction(ring, polynomial, remaining))
-        for factor, power in remaining.items():
-            if power > 0 and not polynomial.is_constant():
-                polynomial, count = divide_out(polynomial, factor.in_ring(ring), power / exponent)
+        if remaining and not polynomial.is_constant():
+            check_quotients(RationalFunction(ring, polynomial, remaining))
+            poles = [factor for factor, power in remaining.items() if power > 0]
+            for factor in possible_divisors(ring, polynomial, poles):
+                most = remaining[factor] / exponent
+                polynomial, count = divide_out(polynomial, factor.in_ring(ring), most)
                 remaining[factor] -= count * exponent
-        cancelled.append((polynomial, exponent))
-    cancelled += [(factor.in_ring(ring), -n) for factor, n in remaining.items() if n < 0]
-    return cancelled, {factor: n for factor, n in remaining.items() if n > 0}
+        kept.append((polynomial, exponent))
+    kept += [(factor.in_ring(ring), -n) for factor, n in remaining.items() if n < 0]
+    return kept, {factor: n for factor, n in remaining.items() if n > 0}
+
+
+def cancelled(fraction: RationalFunction) -> RationalFunction:
+    ring, numerator, denominator = fraction
+    powers, poles = cancel_powers(ring, [(numerator, 1)], denominator)
+    return RationalFunction(ring, multiply_out(ring, powers), poles)
 
 
 def check_quotients(fraction: RationalFunction) -> None:
@@ -68,10 +79,8 @@ def multiply_out(ring: Ring, powers: Sequence[PolynomialPower]) -> fmpq_mpoly:
         size = _expanded_bytes(powers)
         limits.EXPANSION_BYTES.check(size, "the size in bytes of an expanded product")
         powers = sorted(powers, key=lambda power: len(power[0]))
-    result = ring.constant(1)
-    for base, exponent in powers:
-        result *= base if exponent == 1 else base**exponent
-    return result
+    factors = [base if exponent == 1 else base**exponent for base, exponent in powers]
+    return reduce(mul, factors) if factors else ring.constant(1)
 
 
 def _expanded_bytes(powers: Sequence[PolynomialPower]) -> int:

@@ -3,16 +3,21 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache, reduce
+from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 _PLACEHOLDER = re.compile(r"#(\d+)#")
+_rings: "WeakValueDictionary[tuple[tuple[str, ...], bool], Ring]" = WeakValueDictionary()
 
 
 class Ring:
-    """Named variables, greatest first, in lexicographic or (`graded`) degrevlex order."""
+    """Named variables, greatest first, in lexicographic or (`graded`) degrevlex order.
 
-    __slots__ = ("_all_names_plain", "context", "graded", "names", "position")
+    `ordered_ring` makes only one ring for the same names and order, so identity is equality.
+    """
+
+    __slots__ = ("__weakref__", "_all_names_plain", "context", "graded", "names", "position")
 
     def __init__(self, names: tuple[str, ...], graded: bool) -> None:
         self.names = names
@@ -26,12 +31,6 @@ class Ring:
         self._all_names_plain = flint_names == names
         self.context = fmpq_mpoly_ctx.get(flint_names, "degrevlex" if graded else "lex")
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Ring) and (self.names, self.graded) == (other.names, other.graded)
-
-    def __hash__(self) -> int:
-        return hash(self.names)
-
     def __reduce__(self) -> tuple[object, ...]:
         return ordered_ring, (self.names, self.graded)
 
@@ -43,7 +42,7 @@ class Ring:
 
     def convert(self, polynomial: fmpq_mpoly, source: "Ring") -> fmpq_mpoly:
         """Move a polynomial of `source` here. This ring must have every variable it uses."""
-        if source is self or source == self:
+        if source is self:
             return polynomial
         if polynomial.is_constant():
             return self.constant(polynomial.leading_coefficient())
@@ -52,12 +51,7 @@ class Ring:
             zero = self.constant(0)
             images = (self.variable(n) if n in self.position else zero for n in source.names)
             return polynomial.compose(*images)
-        mapping: dict[str | int, str | int] = {
-            index: self.position[name]
-            for index, name in enumerate(source.names)
-            if name in self.position
-        }
-        return polynomial.project_to_context(self.context, mapping)
+        return polynomial.project_to_context(self.context, _mapping(source, self))
 
     def used_names(self, polynomial: fmpq_mpoly) -> list[str]:
         degrees = polynomial.degrees()
@@ -71,8 +65,14 @@ class Ring:
 
 
 @lru_cache(maxsize=4096)
+def _mapping(source: Ring, target: Ring) -> dict[str | int, str | int]:
+    places = target.position
+    return {index: places[name] for index, name in enumerate(source.names) if name in places}
+
+
+@lru_cache(maxsize=4096)
 def ordered_ring(names: tuple[str, ...], graded: bool = False) -> Ring:
-    return Ring(names, graded)
+    return _rings.get((names, graded)) or _rings.setdefault((names, graded), Ring(names, graded))
 
 
 def sorted_ring(names: Iterable[str]) -> Ring:

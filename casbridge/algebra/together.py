@@ -1,140 +1,88 @@
 """From an expression tree to one cancelled fraction with a factored denominator.
 
-These are steps 1 and 2 of Algorithm 2 in Heller and von Manteuffel, "MultivariateApart".
+These are steps 1 and 2 of Algorithm 2 in Heller and von Manteuffel, "MultivariateApart",
+arXiv:2101.08283.
 """
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections import Counter
 
-from casbridge import limits
-from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial, fold, number_power
-from casbridge.algebra.expression_text import unknown_name, unknown_names
-from casbridge.algebra.factor import Factor, factorize
-from casbridge.algebra.imaginary import complex_inverse, imaginary_unit, without_squares
-from casbridge.algebra.rational import (
-    PolynomialPower,
-    RationalFunction,
-    add_fractions,
-    add_polynomials,
-    cancel_powers,
-    check_quotients,
-    multiply_out,
-)
-from casbridge.algebra.ring import Ring, sorted_ring
+from casbridge.algebra.expression import Expression, integer_power
+from casbridge.algebra.factor import Factor
+from casbridge.algebra.fraction_arithmetic import FractionArithmetic, Unexpanded
+from casbridge.algebra.fraction_sum import FractionSum, fraction_expression
+from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES, without_squares
+from casbridge.algebra.rational import RationalFunction, cancel_powers, cancelled, multiply_out
+from casbridge.algebra.ring import Ring
+from casbridge.algebra.root_relations import RootRelations, root_relations
+from casbridge.algebra.roots import ring_of
 from casbridge.errors import DivisionByZeroError
-from casbridge.watch import tick
-
-
-class _Unexpanded(NamedTuple):
-    """Products stay unexpanded until they are added, in case they end up in a denominator."""
-
-    numerator: list[PolynomialPower]
-    denominator: Mapping[Factor, int]
-
-
-class _Arithmetic:
-    def __init__(self, ring: Ring) -> None:
-        self.ring = ring
-        self.unit = imaginary_unit(ring)
-
-    def of(self, expression: Expression) -> _Unexpanded:
-        return fold(expression, self.leaf, self.add, self.multiply, self.raise_to)
-
-    def leaf(self, leaf: Leaf) -> _Unexpanded:
-        if isinstance(leaf, Number):
-            polynomial = self.ring.constant(leaf.value)
-        elif isinstance(leaf, Polynomial):
-            polynomial = self.ring.convert(leaf.value, leaf.ring)
-        else:
-            polynomial = self.ring.variable(unknown_name(leaf))
-        return _Unexpanded([(polynomial, 1)], {})
-
-    def add(self, terms: list[_Unexpanded]) -> _Unexpanded:
-        tick()
-        numerators = [multiply_out(self.ring, term.numerator) for term in terms]
-        if not any(term.denominator for term in terms):
-            return _Unexpanded([(add_polynomials(numerators or [self.ring.constant(0)]), 1)], {})
-        total = add_fractions(
-            [
-                RationalFunction(self.ring, numerator, term.denominator)
-                for numerator, term in zip(numerators, terms, strict=True)
-            ]
-        )
-        return _Unexpanded([(total.numerator, 1)], total.denominator)
-
-    def multiply(self, factors: list[_Unexpanded]) -> _Unexpanded:
-        numerator: list[PolynomialPower] = []
-        denominator: dict[Factor, int] = {}
-        for value in factors:
-            numerator += value.numerator
-            for factor, power in value.denominator.items():
-                denominator[factor] = denominator.get(factor, 0) + power
-        return _Unexpanded(numerator, denominator)
-
-    def raise_to(self, base: _Unexpanded, exponent: int) -> _Unexpanded:
-        if exponent == 0:
-            return _Unexpanded([], {})
-        if exponent < 0:
-            base, exponent = self.invert(base), -exponent
-        if exponent == 1:
-            return base
-        highest = max([n for _, n in base.numerator] + list(base.denominator.values()), default=1)
-        if highest > 1:
-            limits.EXPONENT.check(highest * exponent, "an exponent")
-        return _Unexpanded(
-            [(polynomial, n * exponent) for polynomial, n in base.numerator],
-            {factor: n * exponent for factor, n in base.denominator.items()},
-        )
-
-    def invert(self, value: _Unexpanded) -> _Unexpanded:
-        powers, poles = cancel_powers(self.ring, *value)
-        numerator = [(factor.in_ring(self.ring), n) for factor, n in poles.items()]
-        denominator: dict[Factor, int] = {}
-        for polynomial, exponent in powers:
-            if self.unit:
-                polynomial = without_squares(self.ring, polynomial)
-            if polynomial.is_zero():
-                raise DivisionByZeroError("division by zero")
-            number, factors = factorize(self.ring, polynomial)
-            if number != 1:
-                numerator.append((self.ring.constant(number_power(number, -exponent)), 1))
-            for factor, multiplicity in factors:
-                power = multiplicity * exponent
-                if self.unit and factor.variables == (self.unit,):
-                    inverse = complex_inverse(self.ring, factor.in_ring(self.ring), self.unit)
-                    numerator.append((inverse, power))
-                else:
-                    denominator[factor] = denominator.get(factor, 0) + power
-        return _Unexpanded(numerator, denominator)
 
 
 def together(expression: Expression, ring: Ring | None = None) -> RationalFunction:
-    """The expression as one fraction in lowest terms. A factored denominator is never expanded."""
-    ring = ring or sorted_ring(unknown_names(expression))
-    numerator, denominator = cancel_powers(ring, *_Arithmetic(ring).of(expression))
-    fraction = RationalFunction(ring, multiply_out(ring, numerator), denominator)
-    check_quotients(fraction)
-    return _with_squares_replaced(fraction) if imaginary_unit(ring) else fraction
+    """The expression as one fraction in lowest terms. A factored denominator is never expanded.
 
-
-def _with_squares_replaced(fraction: RationalFunction) -> RationalFunction:
-    """Use I^2 = -1, unless that would only hide how the fraction splits.
-
-    The methods take I for a variable. They undo a/(x+I) + b/(x-I) only if the squares that came
-    from adding the two are still there.
+    Square roots square to their argument. For that, a given `ring` must hold those of `ring_of`.
     """
-    ring, numerator, poles = fraction
-    powers, denominator = cancel_powers(ring, [(without_squares(ring, numerator), 1)], poles)
-    complex_poles = sum(imaginary_unit(factor.ring) is not None for factor in poles)
-    if denominator == poles and complex_poles > 1:
+    ring = ring or ring_of(expression)
+    relations = root_relations(ring)
+    arithmetic = FractionArithmetic(ring, relations.reduced if relations else None)
+    fraction = arithmetic.fraction(arithmetic.of(expression))
+    if relations:
+        replaced = with_roots_squared(fraction, relations)
+    elif arithmetic.unit:
+        replaced = cancelled(fraction._replace(numerator=without_squares(ring, fraction.numerator)))
+    else:
         return fraction
-    return RationalFunction(ring, multiply_out(ring, powers), denominator)
+    # The methods take I and roots for variables. They undo a/(x+I) + b/(x-I) only if the squares
+    # that came from adding the two are still there.
+    algebraic = {*IMAGINARY_UNIT_NAMES, *(relations.names if relations else ())}
+    poles = [factor for factor in fraction.denominator if algebraic.intersection(factor.variables)]
+    return fraction if replaced.denominator == fraction.denominator and len(poles) > 1 else replaced
+
+
+def with_roots_squared(fraction: RationalFunction, relations: RootRelations) -> RationalFunction:
+    """Leave no square of a root above or below, and cancel what the relations allow."""
+    ring, numerator, denominator = fraction
+    poles: Counter[Factor] = Counter(denominator)
+    for factor, power in denominator.items():
+        if power > 1 and (square := relations.square_of(factor)):
+            inverse = fraction_expression(square)
+            _, above, below = together(integer_power(inverse, -(power // 2)), ring)
+            numerator = multiply_out(ring, [(numerator, 1), (above, 1)])
+            poles.update({factor: power % 2 - power})
+            poles.update(below)
+    _, numerator, below = relations.reduced(numerator)
+    result = cancelled(RationalFunction(ring, numerator, poles + Counter(below)))
+    for factor, power in result.denominator.items():
+        for _ in range(power):
+            if factor not in result.denominator:
+                break
+            if (quotient := relations.quotient(result.numerator, factor)) is None:
+                break
+            poles = Counter(result.denominator) + Counter(quotient.denominator) - Counter([factor])
+            result = cancelled(quotient._replace(denominator=poles))
+    return result
+
+
+def with_squares_replaced(value: FractionSum) -> FractionSum:
+    """Engines take I and square roots for variables, and may bring their squares back."""
+    relations = root_relations(value.ring)
+    if relations is None:
+        return value.without_imaginary_squares()
+    fractions = [with_roots_squared(fraction, relations) for fraction in value.fractions()]
+    new = {factor for each in fractions for factor in each.denominator}.difference(value.factors)
+    return FractionSum.of(value.ring, (*value.factors, *sorted(new)), fractions)
 
 
 def irreducible_factors(expression: Expression) -> list[Factor] | None:
     """The distinct factors of a polynomial, or None if the expression is zero or no polynomial."""
-    arithmetic = _Arithmetic(sorted_ring(unknown_names(expression)))
-    powers, poles = cancel_powers(arithmetic.ring, *arithmetic.of(expression))
-    if poles or any(polynomial.is_zero() for polynomial, _ in powers):
+    ring = ring_of(expression)
+    relations = root_relations(ring)
+    arithmetic = FractionArithmetic(ring, relations.reduced if relations else None)
+    powers, poles = cancel_powers(ring, *arithmetic.of(expression))
+    if poles:
         return None
-    return sorted(arithmetic.invert(_Unexpanded(powers, {})).denominator)
+    try:
+        return sorted(arithmetic.invert(Unexpanded(powers, {})).denominator)
+    except DivisionByZeroError:
+        return None

@@ -34,6 +34,6 @@ def prepare(options: Options) -> None:
 
         ordering = lexicographic(ordering)
     engine = choose_engine(ordering, options)
-    if ordering.factors and engine.name != "flint":
+    if ordering.factors and not (engine.name == "flint" and ordering.is_linear):
         with watching(options.timeout):
             engine.basis(ordering)

@@ -190,7 +190,7 @@ def _point(shared: Point[nmod], salt: bytes, spelling: NeutralSpelling) -> Point
         digest = blake2b(neutral.encode(errors="surrogatepass"), digest_size=8, key=salt).digest()
         return unit if neutral == "I" else fmpq(int.from_bytes(digest) >> 3)
 
-    point = modular_point(coordinate, shared.expression(Number(unit)).modulus())
+    point = modular_point(coordinate, shared.expression(Number(unit)).modulus(), with_roots=True)
     return point
 
 

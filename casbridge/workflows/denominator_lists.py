@@ -4,11 +4,14 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from casbridge.algebra.amplitudes import by_functions
 from casbridge.algebra.expression import Expression, Symbol
 from casbridge.algebra.expression_text import expression_text
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.ordering import Ordering, block_ordering
-from casbridge.algebra.together import irreducible_factors, together
+from casbridge.algebra.roots import ring_of
+from casbridge.algebra.summands import summands
+from casbridge.algebra.together import irreducible_factors
 from casbridge.errors import InputError
 from casbridge.formats.dialects.lists import read_polynomial_list
 from casbridge.formats.documents.files import read_text
@@ -41,7 +44,9 @@ def read_factors(polynomials: Any, reader: Reader) -> list[Factor]:
 
 def factors_in(expressions: Iterable[Expression]) -> list[Factor]:
     """The denominators that are left in any of the expressions after cancelling."""
-    return sorted({factor for each in expressions for factor in together(each).denominator})
+    parts = (part for each in expressions for part in by_functions(each).values())
+    fractions = (fraction for part in parts for fraction in summands(part, ring_of(part)))
+    return sorted({factor for fraction in fractions for factor in fraction.denominator})
 
 
 def default_names(factors: Sequence[Factor], taken: Iterable[str] = ()) -> dict[Factor, str]:

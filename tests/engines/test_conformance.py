@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from casbridge import DenominatorSet, InputError, apart
+from casbridge import DenominatorSet, apart
 
 from support import (
     EXAMPLES,
@@ -97,8 +97,3 @@ def test_c107(route):
 def test_double_pentagon(route):
     text = real_input("double-pentagon/entry-1.txt").read_text()
     assert str(apart(text, **route)) == str(apart(text))
-
-
-def test_flint_refuses_a_nonlinear_factor_by_name():
-    with pytest.raises(InputError, match=r"x\*y\+1 is not linear"):
-        apart("1/(x*(x*y+1))", engine="flint")

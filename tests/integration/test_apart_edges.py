@@ -21,26 +21,41 @@ from casbridge.decompose.univariate import exponents
 from support import COMMAND, same_value
 
 x = sympy.Symbol("x")
+HALF = sympy.S.Half
 
 
 @pytest.mark.parametrize("expand", [False, True])
 @pytest.mark.parametrize(
     "expression",
     [
-        "1/((x^2-y)*(x-Sqrt[y]))",
-        "1/((x+a)*(x+Sqrt[a]^2))",
         "1/((x^3-y)*(x-y^(1/3)))",
-        "1/((x-Sqrt[8])*(x-2*Sqrt[2]))",
         "1/((x-Log[4])*(x-2*Log[2]))",
         "1/((x-Exp[2*a])*(x-Exp[a]^2))",
-        "1/((x-Sqrt[-1])*(x-I))",
-        "x/(Sqrt[y]^2*x-y*x+1)",
-        1 / ((x**2 - 2) * (x - sympy.sqrt(2))),
+        "1/((x-Sqrt[y^2])*(x-y))",
+        "1/((x^2-Sqrt[y])*(x^4-y))",
     ],
 )
 def test_a_root_difference_that_is_secretly_zero_is_refused(expression, expand):
-    with pytest.raises(CasbridgeError, match="which is zero"):
+    with pytest.raises(CasbridgeError, match="zero; where denominators have a root in common"):
         apart(expression, var="x", expand=expand)
+
+
+@pytest.mark.parametrize("expand", [False, True])
+@pytest.mark.parametrize(
+    ("expression", "factored"),
+    [
+        ("1/((x^2-y)*(x-Sqrt[y]))", "1/((x-Sqrt[y])^2*(x+Sqrt[y]))"),
+        ("1/((x+a)*(x+Sqrt[a]^2))", "1/(x+a)^2"),
+        ("1/((x-Sqrt[8])*(x-2*Sqrt[2]))", "1/(x-2*Sqrt[2])^2"),
+        ("1/((x-Sqrt[-1])*(x-I))", "1/(x-I)^2"),
+        ("1/((Sqrt[y]*x-y)*(x-Sqrt[y]))", "1/(Sqrt[y]*(x-Sqrt[y])^2)"),
+        ("x/(Sqrt[y]^2*x-y*x+1)", "x"),
+        (1 / ((x**2 - 2) * (x - sympy.sqrt(2))), 1 / ((x - 2**HALF) ** 2 * (x + 2**HALF))),
+    ],
+)
+def test_poles_that_square_roots_make_equal_are_merged(expression, factored, expand):
+    results = (apart(each, var="x", expand=expand) for each in (expression, factored))
+    assert len({frozenset(result.terms) for result in results}) == 1
 
 
 def test_roots_that_differ_are_decomposed():

@@ -14,6 +14,7 @@ from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import EngineSettings
 from casbridge.engines.basis_cache import BasisCache
+from casbridge.engines.flint.engine import normal_form
 from casbridge.watch import activity
 
 _UNITS_IN_A_STEP = 1_000_000
@@ -25,15 +26,18 @@ def normal_form_within_budget(
     value: FractionSum, ordering: Ordering, settings: EngineSettings
 ) -> FractionSum | None:
     units = limits.BUDGET.value * _UNITS_IN_A_STEP
-    basis = _bases(units, settings).get(ordering)
-    if not basis.elements:
-        return None
     terms = sum(map(len, value.terms.values()))
+    budget = Budget(units + units * terms // _TERMS_FOR_TWICE_THE_BUDGET)
+
+    def basis_of(group: Ordering) -> Basis:
+        basis = _bases(units, settings).get(group)
+        if not basis.elements:
+            raise OverBudgetError
+        return basis
+
     try:
         with activity("the reduction with flint"):
-            return basis.normal_form(
-                value, Budget(units + units * terms // _TERMS_FOR_TWICE_THE_BUDGET)
-            )
+            return normal_form(value, ordering, basis_of, budget)
     except OverBudgetError:
         return None
 

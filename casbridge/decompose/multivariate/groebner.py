@@ -10,14 +10,14 @@ from itertools import chain
 
 from casbridge.algebra.amplitudes import amplitude_terms
 from casbridge.algebra.basis import Basis
-from casbridge.algebra.expression import Expression, Sum, total
-from casbridge.algebra.expression_text import unknown_names
+from casbridge.algebra.expression import Expression, total
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering, block_ordering
 from casbridge.algebra.ring import sorted_ring
-from casbridge.algebra.together import together
+from casbridge.algebra.roots import ring_of
+from casbridge.algebra.summands import summands
+from casbridge.algebra.together import together, with_squares_replaced
 from casbridge.decompose.engine_choice import choose_engine, has_budget
-from casbridge.decompose.multivariate.like_terms import by_denominator
 from casbridge.decompose.multivariate.nonlinear import reduce_linear_part
 from casbridge.decompose.options import Options
 from casbridge.decompose.result import Decomposed
@@ -52,7 +52,10 @@ def _decomposed(expression: Expression, options: Options, reduce: Reduction) -> 
     with activity("cancelling and factoring"):
         value, ordering = abbreviate(expression, options)
     result = _reduced(value, ordering, options, reduce)
-    return result._replace(value=result.value.without_imaginary_squares())
+    value = with_squares_replaced(result.value)
+    if options.shared and value.factors != result.value.factors:
+        value = result.value.without_imaginary_squares()  # A radicand is not in the shared set.
+    return result._replace(value=value)
 
 
 def _reduced(
@@ -84,28 +87,22 @@ def abbreviate(expression: Expression, options: Options) -> tuple[FractionSum, O
     """Steps 1 to 3 of Algorithm 2: a polynomial in the inverse denominators, and their order."""
     if options.shared is not None:
         return over_shared_factors(expression, options.shared), options.shared
-    fraction = together(expression)
-    ordering = block_ordering(fraction.denominator, options.eliminate)
-    return FractionSum.of(fraction.ring, ordering.factors, [fraction]), ordering
+    ring = ring_of(expression)
+    # Only the normal form of all denominators is the same for a sum and for its terms.
+    is_linear_map = options.method == "groebner" and not options.keep_nonlinear
+    fractions = summands(expression, ring) if is_linear_map else [together(expression, ring)]
+    ordering = block_ordering(
+        [f for each in fractions for f in each.denominator], options.eliminate
+    )
+    return FractionSum.of(ring, ordering.factors, fractions), ordering
 
 
 def over_shared_factors(expression: Expression, ordering: Ordering) -> FractionSum:
-    """The normal form is linear, so the terms of a sum need no common denominator."""
-    ring = sorted_ring([*unknown_names(expression), *ordering.variables])
-    known = set(ordering.factors)
-    fractions, strays = [], []
-    for term in by_denominator(expression.terms) if isinstance(expression, Sum) else [expression]:
-        fraction = together(term, ring)
-        if known.issuperset(fraction.denominator):
-            fractions.append(fraction)
-        else:
-            strays.append(term)
-    if strays:
-        fraction = together(total(strays), ring)
-        if unknown := sorted(fraction.denominator.keys() - known):
-            listed = ", ".join(factor.text for factor in unknown)
-            raise InputError(f"not among the given denominators: {listed}")
-        fractions.append(fraction)
+    ring = ring_of(expression, ordering.variables)
+    fractions = summands(expression, ring)
+    if unknown := {f for each in fractions for f in each.denominator}.difference(ordering.factors):
+        listed = ", ".join(factor.text for factor in sorted(unknown))
+        raise InputError(f"not among the given denominators: {listed}")
     return FractionSum.of(ring, ordering.factors, fractions)
 
 

@@ -12,6 +12,8 @@ from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.algebra.main_variable import coefficients, degree
 from casbridge.algebra.rational import RationalFunction, add_fractions
 from casbridge.algebra.ring import ordered_ring
+from casbridge.algebra.root_relations import root_relations
+from casbridge.algebra.roots import ring_of, with_radicands
 from casbridge.decompose.options import Options
 from casbridge.decompose.result import Univariate
 from casbridge.decompose.univariate.exponents import is_power_of, with_exponents_split
@@ -20,8 +22,10 @@ from casbridge.decompose.univariate.remainders import expanded_pole
 from casbridge.decompose.univariate.residues import LinearPoles, Pole
 from casbridge.decompose.univariate.structures import Structure, structures
 from casbridge.decompose.verification import agree
-from casbridge.errors import CasbridgeError, VerificationError
+from casbridge.errors import CasbridgeError, DivisionByZeroError, VerificationError
 from casbridge.watch import activity, watching
+
+_ADVICE = "where denominators have a root in common, write it as the same factor in each"
 
 
 def decompose(expression: Expression, variable: str, options: Options) -> Univariate:
@@ -32,16 +36,18 @@ def decompose(expression: Expression, variable: str, options: Options) -> Univar
             names = unknown_names(expression)
         if options.gaussian and names.isdisjoint(IMAGINARY_UNIT_NAMES):
             names.add(options.imaginary_unit)
-        ring = ordered_ring((variable, *sorted(names - {variable})))
+        ring = ordered_ring((variable, *sorted(with_radicands(names) - {variable})))
         collected = structures(expression, ring, options)
         if callable(options.coefficients):
             expression = _with_coefficients_replaced(collected, options)
             ring = ordered_ring(
-                (variable, *sorted({*names, *unknown_names(expression)} - {variable}))
+                (variable, *sorted({*ring_of(expression, names).names} - {variable}))
             )
             collected = structures(expression, ring, options)
         collected = [_with_coefficients_added(each, options) for each in collected]
         terms = FactoredSum(ring, lambda: _all_terms(collected, options.expand))
+        if root_relations(ring):
+            terms = _with_roots_squared(terms, variable)
         if options.verify and not agree(lambda at: at.expression(expression), terms.value_at):
             raise VerificationError(
                 f"the decomposition in {variable} differs from the input at a random point and was"
@@ -64,14 +70,28 @@ def _with_exponents_split(expression: Expression, variable: str, options: Option
     return split
 
 
+def _with_roots_squared(terms: FactoredSum, variable: str) -> FactoredSum:
+    def squared(term: Bracketed) -> Bracketed:
+        brackets = [gathered(map(Factored.with_roots_squared, each)) for each in term.brackets]
+        return Bracketed(term.common.with_roots_squared().cancelled(), brackets)
+
+    result = FactoredSum(terms.ring, lambda: map(squared, terms))
+    try:
+        result.used_factors()
+    except DivisionByZeroError:
+        raise CasbridgeError(
+            f"the decomposition in {variable} would divide by zero; {_ADVICE}"
+        ) from None
+    return result
+
+
 def _refuse_hidden_zero(denominators: list[Factor], variable: str) -> None:
     """Only this method makes new denominators: the differences of roots."""
     from casbridge.decompose.univariate.numerical import hidden_zero
 
     if zero := hidden_zero(denominators):
         raise CasbridgeError(
-            f"the decomposition in {variable} would divide by {zero.text}, which is zero; where"
-            " denominators have a root in common, write it as the same factor in each"
+            f"the decomposition in {variable} would divide by {zero.text}, which is zero; {_ADVICE}"
         )
 
 

@@ -1,6 +1,6 @@
 """Checks that need to know what a root or a logarithm is, in ball arithmetic.
 
-Everywhere else `Sqrt[y]` is an unknown that has nothing to do with `y`.
+Everywhere else `Log[y]` is an independent unknown, and `Sqrt[y]` has no definite sign.
 """
 
 from collections.abc import Iterable
@@ -37,7 +37,7 @@ def differ(first: Expression, second: Expression) -> bool:
 
 
 def hidden_zero(factors: Iterable[Factor]) -> Factor | None:
-    """A factor such as `Sqrt[y]^2-y`, which is zero though it is not the zero polynomial."""
+    """A factor such as `Sqrt[y^2]-y`, which is zero though it is not the zero polynomial."""
     with ctx.workprec(_BITS):
         point = _Point()
         for factor in factors:

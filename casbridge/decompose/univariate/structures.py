@@ -1,6 +1,7 @@
 """From an expression to its distinct structures in the variable, each with its coefficients."""
 
 from collections.abc import Iterator, Mapping
+from itertools import permutations
 from itertools import product as combinations
 from typing import NamedTuple
 
@@ -11,8 +12,9 @@ from casbridge.algebra.expression import Expression, Power, Product, Sum, childr
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.factored import Factored, pure_power
 from casbridge.algebra.imaginary import imaginary_unit
-from casbridge.algebra.main_variable import degree
+from casbridge.algebra.main_variable import degree, leading_coefficient, pseudo_division
 from casbridge.algebra.ring import Ring, content
+from casbridge.algebra.root_relations import root_relations
 from casbridge.algebra.together import together
 from casbridge.decompose.options import Options
 from casbridge.decompose.univariate.gaussian import gaussian_factors
@@ -45,10 +47,11 @@ def structures(expression: Expression, ring: Ring, options: Options) -> list[Str
     one = ring.constant(1)
     for powers in _terms(expression):
         tick()
-        term = _factored(powers, ring)
+        term = _factored(powers, ring).with_roots_squared()
         if not term.polynomial:
             continue
-        term = _with_distinct_roots(term, not_rational, options.gaussian).cancelled()
+        term = _with_distinct_roots(term, not_rational, options.gaussian)
+        term = _split_by_square_roots(term, not_rational).cancelled()
         free, kept, own = {}, {}, {}
         for factor, power in term.powers.items():
             if not not_rational.isdisjoint(factor.variables):
@@ -144,3 +147,31 @@ def _with_distinct_roots(term: Factored, not_rational: set[str], gaussian: bool)
     others = {factor: power for factor, power in term.powers.items() if factor not in own}
     split = (gaussian_factors(ring, factor, unit).raised(power) for factor, power in own.items())
     return Factored(ring, term.polynomial, others).times(*split)
+
+
+def _split_by_square_roots(term: Factored, not_rational: set[str]) -> Factored:
+    """Beside x-sqrt(y), the factor x^2-y must be split, since they have a root in common."""
+    ring, relations = term.ring, root_relations(term.ring)
+    if relations is None:
+        return term
+    own = sorted(
+        factor
+        for factor in term.powers
+        if ring.names[0] in factor.variables and not_rational.isdisjoint(factor.variables)
+    )
+    for linear, other in permutations(own, 2):
+        divisor = linear.in_ring(ring)
+        if degree(divisor) == 1 and relations.names.intersection(
+            linear.variables + other.variables
+        ):
+            steps, quotient, remainder = pseudo_division(ring, other.in_ring(ring), divisor)
+            if not relations.reduced(remainder).numerator:
+                power = term.powers[other]
+                split = term.times(
+                    pure_power(ring, other, -power),
+                    pure_power(ring, linear, power),
+                    Factored.of(ring, quotient, power),
+                    Factored.of(ring, leading_coefficient(divisor), -steps * power),
+                )
+                return _split_by_square_roots(split, not_rational)
+    return term

@@ -1,17 +1,18 @@
 """The engine that runs in process. Linear denominators need no Gröbner basis."""
 
-from collections.abc import Iterator
-from functools import cached_property, lru_cache
-from operator import add
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, lru_cache, partial
+from operator import add, sub
 from typing import TYPE_CHECKING
 
 import flint
 from flint import fmpq_mpoly
 
 from casbridge.algebra.basis import Basis
+from casbridge.algebra.budget import Budget
 from casbridge.algebra.fraction_sum import FractionSum
-from casbridge.algebra.ordering import Ordering
-from casbridge.algebra.ring import Ring
+from casbridge.algebra.ordering import Ordering, Powers, components
+from casbridge.algebra.ring import Ring, ordered_ring
 from casbridge.engines.base import EngineSettings
 from casbridge.engines.flint.arrangement import Echelon, Support
 from casbridge.engines.flint.linear_reduction import LinearReduction
@@ -50,44 +51,76 @@ class FlintEngine:
         return Basis(ordering, elements)
 
     def reduce(self, value: FractionSum, ordering: Ordering) -> FractionSum:
-        if not ordering.is_linear:
+        if ordering.is_linear:
+            return _linear_normal_form(value, ordering)
+        if self._settings.shared:
             return self.basis(ordering).normal_form(value)
-        ring = ordering.ring(value.ring.names)
-        reduction = _reduction(ordering, ring)
-        parts = _independent_parts(value.in_ring(ring))
-        terms, *others = (reduction.normal_form(part.terms) for part in parts)
-        for other in others:
-            terms = {
-                tuple(map(add, powers, other_powers)): numerator * other_numerator
-                for powers, numerator in terms.items()
-                for other_powers, other_numerator in other.items()
-            }
-        return FractionSum(ring, value.factors, terms).in_ring(value.ring)
+        return normal_form(value, ordering, self.basis, Budget())
 
 
-def _independent_parts(value: FractionSum) -> list[FractionSum]:
-    """Split one fraction into fractions with no variable in common, which reduce separately."""
-    if len(value.terms) != 1:
-        return [value]
+def normal_form(
+    value: FractionSum, ordering: Ordering, basis_of: Callable[[Ordering], Basis], budget: Budget
+) -> FractionSum:
+    """Reduce over each group of factors that has no variable in common with the others.
+
+    So entries that differ only in their poles in d, say, share a basis.
+    """
+    bases = [basis_of(group) for group in components(ordering) if not group.is_linear]
+    ring = value.ring
+    for basis in bases:
+        graded = _working_ring(basis.ordering, ring, graded=True)
+        reduce = partial(basis.division(graded).remainder, budget=budget)
+        value = value.in_ring(graded).reduced_over(basis.ordering.factors, reduce)
+    for group in components(ordering):
+        if group.is_linear:
+            own = _working_ring(group, ring)
+            value = value.in_ring(own).reduced_over(
+                group.factors, _reduction(group, own).normal_form
+            )
+    return value.in_ring(ring)
+
+
+def _linear_normal_form(value: FractionSum, ordering: Ordering) -> FractionSum:
+    ring = _working_ring(ordering, value.ring)
+    reduction = _reduction(ordering, ring)
+    linked, *apart = _independent_parts(value.in_ring(ring), ordering)
+    terms = reduction.normal_form(linked)
+    for other in map(reduction.normal_form, apart):
+        terms = {
+            tuple(map(add, powers, other_powers)): numerator * other_numerator
+            for powers, numerator in terms.items()
+            for other_powers, other_numerator in other.items()
+        }
+    return FractionSum(ring, value.factors, terms).in_ring(value.ring)
+
+
+def _independent_parts(value: FractionSum, ordering: Ordering) -> list[Mapping[Powers, fmpq_mpoly]]:
+    """Split one fraction into a product of fractions with no variable in common."""
+    if len(value.terms) != 1 or len(components(ordering)) < 2:
+        return [value.terms]
     ((powers, numerator),) = value.terms.items()
-    # A factor with power 0 may still come in, and so it links its variables too.
-    groups = [set(value.ring.used_names(numerator))]
-    for factor in value.factors:
-        linked = [group for group in groups if not group.isdisjoint(factor.variables)]
-        if not linked:
-            groups.append(set(factor.variables))
-            continue
-        linked[0].update(factor.variables, *linked[1:])
-        groups = [group for group in groups if group is linked[0] or group not in linked]
-    parts: list[FractionSum] = []
-    for group in groups:
-        pairs = zip(value.factors, powers, strict=True)
-        own = tuple(power if factor.variables[0] in group else 0 for factor, power in pairs)
-        parts.append(value._replace(terms={own: value.ring.constant(1) if parts else numerator}))
-    return parts
+    used = set(value.ring.used_names(numerator))
+    parts: list[Mapping[Powers, fmpq_mpoly]] = []
+    for group in components(ordering):
+        if used.isdisjoint(group.variables):
+            own = tuple(
+                [n * (f in group.factors) for f, n in zip(value.factors, powers, strict=True)]
+            )
+            powers = tuple(map(sub, powers, own))
+            parts.append({own: value.ring.constant(1)})
+    return [{powers: numerator}, *parts]
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
+def _working_ring(ordering: Ordering, ring: Ring, graded: bool = False) -> Ring:
+    """Only the order among the factors' own variables matters, and a conversion is slow."""
+    positions = [ring.position.get(name, -1) for name in ordering.variables]
+    if -1 not in positions and positions == sorted(positions):
+        return ordered_ring(ring.names, graded)
+    return ordering.ring(ring.names, graded)
+
+
+@lru_cache(maxsize=1024)
 def _reduction(ordering: Ordering, ring: Ring) -> LinearReduction:
     return LinearReduction([factor.in_ring(ring) for factor in ordering.factors])
 

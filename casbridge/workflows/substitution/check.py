@@ -65,7 +65,7 @@ def check(
 
 class _SeriesPoint:
     def __init__(self, replacements: Replacements, variable: str | None, length: int) -> None:
-        self._point = random_point()
+        self._point = random_point(with_roots=False)
         self._prime = int(self._point.expression(Number(fmpq(1))).modulus())
         self._variable = variable
         self._length = length

@@ -43,4 +43,6 @@ def linear_normal_form(value: FractionSum, ordering: Ordering) -> FractionSum:
 
 
 def _is_zero(fractions: Sequence[RationalFunction]) -> bool:
-    return not random_point().expression(total([fraction_expression(f) for f in fractions]))
+    return not random_point(with_roots=False).expression(
+        total([fraction_expression(f) for f in fractions])
+    )

@@ -34,7 +34,7 @@ def is_integral(name: str) -> bool:
 def amplitude_parts(entry: Entry, verify: bool = True) -> Parts:
     """The coefficient of each master, or else of each product of functions if there are several.
 
-    Functions in denominators stay in the coefficients.
+    Square roots, and functions in denominators, stay in the coefficients.
     """
     expression = entry.parse()
     if not entry.definitions and not _MAY_HOLD_FUNCTION.search(entry.text):

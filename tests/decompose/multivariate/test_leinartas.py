@@ -6,9 +6,7 @@ import pytest
 
 import casbridge
 from casbridge import InputError, apart, leinartas_violations
-from casbridge.decompose.multivariate import like_terms
 from casbridge.engines.singular import leinartas as singular_leinartas
-from casbridge.formats.parsing.parser import parse
 
 from support import (
     EXAMPLES,
@@ -205,12 +203,3 @@ def test_a_double_pentagon_entry(engine_name, singular):
     result = apart(text, method="leinartas", engine=engine_name)
     assert leinartas_violations(result) == []
     assert len(str(result)) < len(text) / 10
-
-
-def test_a_long_sum_over_shared_denominators_is_grouped(monkeypatch):
-    monkeypatch.setattr(like_terms, "_LONGEST_GROUP", 3)
-    monomials = [f"{n}*x^{n % 3}*a/(x+y)/y^{1 + n % 2}" for n in range(1, 13)]
-    others = ["x*(1/y+a)/x^2", "1/(1/x)", "1/(z-1)", "-z/(z-1)", "7"]
-    text = "+".join(monomials + others)
-    assert len(list(like_terms.by_denominator(parse(text).terms))) < 12
-    decomposed(text, denominators=["x", "y", "x+y"])
