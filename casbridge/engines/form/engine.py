@@ -40,7 +40,7 @@ class FormEngine:
 
     def _reduce_all(self, jobs: Sequence[Reduction]) -> list[FractionSum]:
         self._bases.prepare_bases(job.ordering for job in jobs)
-        program = []
+        program: list[str] = []
         for (ordering, _), group in groupby(jobs, lambda job: (job.ordering, job.value.ring)):
             values = [job.value for job in group]
             renaming = Renaming(ordering, values[0].ring.names)

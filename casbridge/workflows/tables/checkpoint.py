@@ -1,4 +1,4 @@
-"""Finished entries by content: in memory while they fit, and in a file once that is worth it.
+"""Finished entries by content.
 
 Format version 1 is a `Store` of kind "checkpoint". An entry's key holds its `EntryRecord` as a JSON
 object, with the number of its parts; `KEY/N` holds part N of its text, in UTF-8 and zlib.
@@ -6,20 +6,15 @@ object, with the number of its parts; `KEY/N` holds part N of its text, in UTF-8
 
 import json
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterable
 from dataclasses import fields
 from hashlib import blake2b
-from itertools import chain
-from math import inf
-from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple, Self
 
+from casbridge.batch.saved_work import SavedWork
 from casbridge.decompose.options import Options
-from casbridge.errors import CasbridgeError, InputError
 from casbridge.formats.documents.document import Entry
 from casbridge.formats.documents.files import is_stream
-from casbridge.notices import notify
 from casbridge.system.cache import cache_folder
 from casbridge.system.scratch import is_in_scratch_folder
 from casbridge.workflows.tables.outcome import EntryRecord, FinishedEntry
@@ -30,7 +25,6 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 SECONDS_IN_MEMORY = 0.5
-_MOST_BYTES_IN_MEMORY = 100_000_000
 # About what Python's objects take for an entry's record, and for each factor in it.
 _RECORD_BYTES = 700
 # These change how a result is reached, and not what it is.
@@ -81,27 +75,45 @@ def checkpoint_place(source: str | None, destination: str | None) -> CheckpointP
     return CheckpointPlace(os.path.join(cache_folder(), "checkpoints", f"{name}.checkpoint"), True)
 
 
-class Checkpoint:
-    """Where an optional file cannot be written, a scratch file takes what memory does not."""
+class _Saved(NamedTuple):
+    """Parts from a file are read only when they are needed."""
 
+    record: EntryRecord
+    parts: Iterable[bytes]
+
+
+class _StoredEntries(NamedTuple):
+    """The `stamp` of the input is stored with every save, and read back as `_INPUT_KEY`."""
+
+    task: EntryTask
+    stamp: str
+
+    def about(self) -> tuple[str, int, str]:
+        return "checkpoint", FORMAT_VERSION, fingerprint(self.task)
+
+    def items(self, key: str, value: _Saved) -> dict[str, str | bytes]:
+        parts: dict[str, str | bytes] = {f"{key}/{n}": part for n, part in enumerate(value.parts)}
+        record = json.dumps({**value.record._asdict(), "parts": len(parts)})
+        return parts | {key: record, _INPUT_KEY: self.stamp}
+
+    def read(self, store: "Store", key: str) -> _Saved | None:
+        if (text := store.get(key)) is None:
+            return None
+        stored = json.loads(text)
+        names = [f"{key}/{n}" for n in range(stored.pop("parts"))]
+        return _Saved(EntryRecord(**stored), map(store.require_bytes, names))
+
+    def size(self, value: _Saved) -> int:
+        return sum(map(len, value.parts)) + _RECORD_BYTES * (1 + len(value.record.factors))
+
+
+class Checkpoint:
     def __init__(self, place: CheckpointPlace, task: EntryTask, stamp: str) -> None:
-        self._path, self._optional = place
-        self._task = task
-        self._stamp = stamp
-        self._in_memory: dict[str, FinishedEntry] = {}
-        self._room: float = _MOST_BYTES_IN_MEMORY
-        self._unsaved: list[FinishedEntry] = []
-        # All of them are read, and `_writable` is among them.
-        self._stores: list[Store] = []
-        self._writable: Store | None = None
-        self._started = monotonic()
-        self.input_changed = False
+        self._work = work = SavedWork(*place, _StoredEntries(task, stamp), SECONDS_IN_MEMORY)
+        self.find, self.save_if_due, self.delete = work.get, work.save_if_due, work.delete
         # The path of the earlier run's file, if its entries are of use.
-        self.resumed: str | None = None
-        if self._path and os.path.exists(self._path):
-            with self._giving_up_if_optional():
-                self.resumed = self._path if self._open().is_resumed else None
-        self._stores_have_more = self.resumed is not None
+        self.resumed = place.path if work.is_resumed else None
+        self.input_changed = work.earlier_text(_INPUT_KEY) not in (None, stamp)
 
     def __enter__(self) -> Self:
         return self
@@ -109,85 +121,10 @@ class Checkpoint:
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         # A short run that fails leaves no file, but one that is asked to stop does.
         was_stopped = failure is not None and not issubclass(failure, Exception)
-        with ExitStack() as stack, suppress(*[CasbridgeError, OSError] if failure else []):
-            stack.callback(self._close_stores)
-            if self._path and self._unsaved and (self._writable or was_stopped):
-                self._save()
-
-    def _close_stores(self) -> None:
-        for store in self._stores:
-            with suppress(CasbridgeError):  # What matters has been committed.
-                store.close()
-
-    def _open(self) -> "Store":
-        from casbridge.batch.store import Store
-
-        if self._path and self._optional:
-            os.makedirs(os.path.dirname(self._path), exist_ok=True)
-        self._writable = store = Store(
-            self._path, "checkpoint", FORMAT_VERSION, fingerprint(self._task)
-        )
-        self._stores.append(store)
-        self.input_changed = store.get(_INPUT_KEY) not in (None, self._stamp)
-        store.put(_INPUT_KEY, self._stamp)
-        return store
-
-    @contextmanager
-    def _giving_up_if_optional(self) -> Iterator[None]:
-        try:
-            yield
-        except (OSError, CasbridgeError) as error:
-            if isinstance(error, InputError) or not self._optional:
-                raise
-            notify(f"going on without a checkpoint: {error}")
-            if self._path is None:
-                self._room = inf  # The scratch file has failed too.
-            self._path = self._writable = None
+        if was_stopped or self._work.has_file:
+            self._work.close_after_failure()
+        else:
+            self._work.close()
 
     def add(self, finished: FinishedEntry) -> None:
-        self._in_memory[finished.key] = finished
-        self._unsaved.append(finished)
-        self._room -= sum(map(len, finished.parts)) + _RECORD_BYTES
-        self._room -= _RECORD_BYTES * len(finished.record.factors)
-        self.save_if_due()
-
-    def save_if_due(self) -> None:
-        if self._writable is not None:
-            is_due = self._writable.is_time_to_commit()
-        else:
-            is_due = bool(self._path) and monotonic() - self._started > SECONDS_IN_MEMORY
-        if self._unsaved and (is_due or (self._room < 0 and self._writable is None)):
-            self._save()
-
-    def _save(self) -> None:
-        with self._giving_up_if_optional():
-            store = self._writable or self._open()
-            store.put_all(dict(chain.from_iterable(map(_items, self._unsaved))))
-            store.commit()
-            if self._room < 0:
-                self._stores_have_more = True
-                for finished in self._unsaved:
-                    del self._in_memory[finished.key]
-            self._unsaved.clear()
-
-    def find(self, key: str) -> tuple[EntryRecord, Iterable[bytes]] | None:
-        """An entry's record, and its parts to be read when they are needed."""
-        if held := self._in_memory.get(key):
-            return held.record, held.parts
-        for store in self._stores if self._stores_have_more else ():
-            if (text := store.get(key)) is not None:
-                stored = json.loads(text)
-                names = [f"{key}/{n}" for n in range(stored.pop("parts"))]
-                return EntryRecord(**stored), map(store.require_bytes, names)
-        return None
-
-    def delete(self) -> None:
-        self._unsaved.clear()
-        while self._stores:
-            self._stores.pop().delete()
-
-
-def _items(finished: FinishedEntry) -> Iterator[tuple[str, str | bytes]]:
-    key, record, parts = finished
-    yield from ((f"{key}/{n}", part) for n, part in enumerate(parts))
-    yield key, json.dumps({**record._asdict(), "parts": len(parts)})
+        self._work.put(finished.key, _Saved(finished.record, finished.parts))

@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from casbridge.batch import saved_work
 from casbridge.workflows.tables import checkpoint
 
 from support import COMMAND, descendants, is_running, run_process, wait_until
@@ -100,8 +101,8 @@ def test_a_full_cache_folder_ends_no_run(tmp_path, room):
     code = (
         "from casbridge.workflows.tables import checkpoint as c\n"
         "from casbridge.cli.main import run\n"
-        "from casbridge.batch import store\n"
-        "c.SECONDS_IN_MEMORY = store._COMMIT_SECONDS = c._MOST_BYTES_IN_MEMORY = 0; run()"
+        "from casbridge.batch import saved_work as w, store\n"
+        "c.SECONDS_IN_MEMORY = store._COMMIT_SECONDS = w._MOST_BYTES_IN_MEMORY = 0; run()"
     )
     done = subprocess.run(
         [sys.executable, "-c", code, "apart", tmp_path / "in.m"],
@@ -114,8 +115,21 @@ def test_a_full_cache_folder_ends_no_run(tmp_path, room):
     assert "going on without a checkpoint" in done.stderr
 
 
+@pytest.mark.parametrize("command", [["shrink"], ["substitute", "--set", "x=2"]])
+def test_a_full_cache_folder_ends_no_other_command(tmp_path, command):
+    (tmp_path / "in.m").write_text(
+        "{" + ", ".join(f"x+{n**999}" for n in range(2, 40)) + "}"
+    )
+    words = [*command, tmp_path / "in.m"]
+    variables = os.environ | {"CASBRIDGE_CACHE_DIR": str(tmp_path)}
+    # An empty checkpoint fits, and the first results do not.
+    done = run_limited(resource.RLIMIT_FSIZE, 17_000, *words, env=variables)
+    assert (done.returncode, done.stdout) == (0, run_process(*words).out)
+    assert "going on without a checkpoint" in done.stderr
+
+
 def test_results_that_outgrow_the_memory_come_back_from_the_file(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "_MOST_BYTES_IN_MEMORY", 20_000)
+    monkeypatch.setattr(saved_work, "_MOST_BYTES_IN_MEMORY", 20_000)
     assert cli("apart", "-e", MANY_ENTRIES, "-o", tmp_path / "out.m").status == 0
     assert (tmp_path / "out.m").read_text() == MANY_APART
 
