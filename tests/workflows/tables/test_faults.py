@@ -117,9 +117,7 @@ def test_a_full_cache_folder_ends_no_run(tmp_path, room):
 
 @pytest.mark.parametrize("command", [["shrink"], ["substitute", "--set", "x=2"]])
 def test_a_full_cache_folder_ends_no_other_command(tmp_path, command):
-    (tmp_path / "in.m").write_text(
-        "{" + ", ".join(f"x+{n**999}" for n in range(2, 40)) + "}"
-    )
+    (tmp_path / "in.m").write_text("{" + ", ".join(f"x+{n**999}" for n in range(2, 40)) + "}")
     words = [*command, tmp_path / "in.m"]
     variables = os.environ | {"CASBRIDGE_CACHE_DIR": str(tmp_path)}
     # An empty checkpoint fits, and the first results do not.
