@@ -8,7 +8,8 @@ import sys
 
 import pytest
 
-from casbridge.batch import saved_work
+from casbridge import CasbridgeError
+from casbridge.batch import saved_work, store
 from casbridge.workflows.tables import checkpoint
 
 from support import COMMAND, descendants, is_running, run_process, wait_until
@@ -116,14 +117,17 @@ def test_a_full_cache_folder_ends_no_run(tmp_path, room):
 
 
 @pytest.mark.parametrize("command", [["shrink"], ["substitute", "--set", "x=2"]])
-def test_a_full_cache_folder_ends_no_other_command(tmp_path, command):
-    (tmp_path / "in.m").write_text("{" + ", ".join(f"x+{n**999}" for n in range(2, 40)) + "}")
-    words = [*command, tmp_path / "in.m"]
-    variables = os.environ | {"CASBRIDGE_CACHE_DIR": str(tmp_path)}
-    # An empty checkpoint fits, and the first results do not.
-    done = run_limited(resource.RLIMIT_FSIZE, 17_000, *words, env=variables)
-    assert (done.returncode, done.stdout) == (0, run_process(*words).out)
-    assert "going on without a checkpoint" in done.stderr
+def test_a_full_cache_folder_ends_no_other_command(cli, tmp_path, monkeypatch, caplog, command):
+    def no_room(store, items):
+        raise CasbridgeError(f"cannot write {store.path}: database or disk is full")
+
+    monkeypatch.setenv("CASBRIDGE_CACHE_DIR", str(tmp_path))
+    (tmp_path / "in.m").write_text(around("(x^2-1)/(x+1)"))
+    expected = cli(*command, tmp_path / "in.m").out
+    monkeypatch.setattr(store.Store, "is_time_to_commit", lambda _: True)
+    monkeypatch.setattr(store.Store, "put_all", no_room)
+    assert cli(*command, tmp_path / "in.m")[:2] == (0, expected)
+    assert "going on without a checkpoint" in caplog.text
 
 
 def test_results_that_outgrow_the_memory_come_back_from_the_file(cli, tmp_path, monkeypatch):
