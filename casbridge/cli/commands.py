@@ -1,6 +1,6 @@
 """The commands, and the parser that has the options of one of them."""
 
-from argparse import SUPPRESS, ArgumentParser, RawDescriptionHelpFormatter
+from argparse import SUPPRESS, ArgumentParser
 from importlib import import_module
 
 import casbridge
@@ -45,7 +45,6 @@ def build_parser(words: list[str]) -> Parser:
             name,
             help=summary,
             description=f"{summary[0].upper()}{summary[1:]}.",
-            formatter_class=RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
         if name == called:

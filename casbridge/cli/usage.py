@@ -2,7 +2,15 @@
 
 import os
 import re
-from argparse import Action, ArgumentError, ArgumentParser, Namespace, _SubParsersAction
+from argparse import (
+    Action,
+    ArgumentError,
+    ArgumentParser,
+    HelpFormatter,
+    Namespace,
+    RawDescriptionHelpFormatter,
+    _SubParsersAction,
+)
 from collections.abc import Iterable
 from typing import Any, NoReturn
 
@@ -13,6 +21,13 @@ _TAKE_EXPRESSIONS = ("-e", "--expression", "--eliminate")
 
 class Parser(ArgumentParser):
     """Raises an InputError that points to the help of the command that was called."""
+
+    def _get_formatter(self) -> HelpFormatter:
+        """argparse makes one for each option, and would import shutil to find the width."""
+        columns = os.environ.get("COLUMNS", "")
+        if not columns.isdecimal():
+            columns = str(os.get_terminal_size(1).columns if os.isatty(1) else 0)
+        return RawDescriptionHelpFormatter(self.prog, width=(int(columns) or 80) - 2)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")

@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from fractions import Fraction
+from numbers import Rational
 from typing import Any
 
 from flint import fmpq
@@ -44,7 +44,7 @@ class Reader:
             )
         if isinstance(value, Expression):
             return value
-        if isinstance(value, int | float | Fraction):
+        if isinstance(value, float | Rational):
             return Number(_rational(value))
         if hasattr(value, "_as_expression"):
             return value._as_expression(self.originals)
@@ -96,12 +96,14 @@ def _warn_if_file_name(text: str) -> None:
         )
 
 
-def _rational(value: int | float | Fraction) -> fmpq:
+def _rational(value: float | Rational) -> fmpq:
+    from fractions import Fraction  # Slow to import, and the command line gives only text.
+
     try:
         exact = Fraction(str(value)) if isinstance(value, float) else value
     except ValueError:
         raise InputError(f"{value} is not a rational number") from None
-    return fmpq(exact.numerator, exact.denominator)
+    return fmpq(int(exact.numerator), int(exact.denominator))
 
 
 def flattened(nested: Any) -> Iterator[Any]:
