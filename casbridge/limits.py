@@ -30,6 +30,7 @@ class Limit:
 DEPTH = Limit("CASBRIDGE_MAX_DEPTH", 20_000)
 EXPONENT = Limit("CASBRIDGE_MAX_EXPONENT", 1_000_000)
 EXPANSION_BYTES = Limit("CASBRIDGE_MAX_EXPANSION_BYTES", 4_000_000_000)
+BLANK_BYTES = Limit("CASBRIDGE_MAX_BLANK_BYTES", 50_000_000)
 FACTOR_DEGREE = Limit("CASBRIDGE_MAX_FACTOR_DEGREE", 2_000)
 # Millions of operations on terms, for an entry's Gröbner basis and again for its reduction.
 BUDGET = Limit("CASBRIDGE_BUDGET", 50)

@@ -1,7 +1,7 @@
 """The finished work of one run: in memory while it fits, and in a `Store` to resume from."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from math import inf
 from time import monotonic
@@ -36,12 +36,18 @@ class SavedWork(Generic[Value]):
     """A new file is made only after `seconds_in_memory`, so that a short run needs none.
 
     Without a `path`, or if an `optional` one cannot be written, a scratch file takes what does not
-    fit in memory.
+    fit in memory. A file whose fingerprint is among the `equivalents` is resumed too.
     """
 
     def __init__(
-        self, path: str | None, optional: bool, form: StoredForm[Value], seconds_in_memory: float
+        self,
+        path: str | None,
+        optional: bool,
+        form: StoredForm[Value],
+        seconds_in_memory: float,
+        equivalents: Collection[str] = (),
     ) -> None:
+        self._equivalents = equivalents
         self._path, self._optional = path, optional
         self._form = form
         self._in_memory: dict[str, Value] = {}
@@ -66,7 +72,7 @@ class SavedWork(Generic[Value]):
 
         if self._path and self._optional:
             os.makedirs(os.path.dirname(self._path) or ".", exist_ok=True)
-        self._writable = store = Store(self._path, *self._form.about())
+        self._writable = store = Store(self._path, *self._form.about(), self._equivalents)
         self._stores.insert(0, store)
         return store
 
@@ -93,6 +99,10 @@ class SavedWork(Generic[Value]):
             found = (self._form.read(store, key) for store in self._stores)
             return next((each for each in found if each is not None), None)
         return value
+
+    @property
+    def earlier_fingerprint(self) -> str | None:
+        return self._stores[-1].fingerprint if self.is_resumed else None
 
     def earlier_text(self, key: str) -> str | None:
         """An item of the resumed file that is no value."""

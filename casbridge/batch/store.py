@@ -3,7 +3,7 @@
 import os
 import sqlite3
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from time import monotonic
 from typing import Self
@@ -23,13 +23,20 @@ class Store:
     """One run at a time holds the file. A kill loses only the work since the last commit.
 
     `kind` and `version` name the format of the values. `fingerprint` stands for all that they
-    depend on: a store with another one is emptied. With no `path`, the store is a scratch file.
+    depend on: a store with another one is emptied, unless that is among the `equivalents`. With no
+    `path`, the store is a scratch file.
     """
 
     def __init__(
-        self, path: str | os.PathLike[str] | None, kind: str, version: int, fingerprint: str
+        self,
+        path: str | os.PathLike[str] | None,
+        kind: str,
+        version: int,
+        fingerprint: str,
+        equivalents: Collection[str] = (),
     ) -> None:
         self.path = path
+        self._equivalents = equivalents
         self._kind = kind
         self._committed_at = monotonic()
         self._commit_seconds = 0.0
@@ -89,6 +96,7 @@ class Store:
                 f"{self.path} has format version {about[1]}, but this casbridge reads version"
                 f" {version}; upgrade casbridge or delete the file"
             )
+        self.fingerprint = fingerprint = about[2] if about[2] in self._equivalents else fingerprint
         self.is_resumed = bool(tables) and about[2] == fingerprint
         if about[2] != fingerprint:
             notify(f"{self.path} is from another input or other options; starting afresh")

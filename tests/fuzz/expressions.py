@@ -15,12 +15,15 @@ def check(data):
     from casbridge.algebra.fraction_sum import fraction_expression
     from casbridge.algebra.together import together
     from casbridge.decompose.verification import agree
-    from casbridge.formats.parsing.parser import parse
-    from casbridge.formats.parsing.polynomial_runs import RunFinder
+    from casbridge.formats.parsing.parser import parse, parse_as_written
     from casbridge.formats.parsing.source import Syntax
 
     def same(first, second):
         return agree(lambda at: at.expression(first), lambda at: at.expression(second))
+
+    def is_unordered(name):
+        """The terms in a symbolic power may come in any order, and that changes its name."""
+        return name.startswith("(") and "^" in name
 
     syntax = list(Syntax)[data[0] % len(Syntax)] if data else Syntax.PLAIN
     text = data[1:].decode(errors="replace")
@@ -30,16 +33,18 @@ def check(data):
         small = len(text) < 40 and text.count("^") + text.count("**") < 2
         if small:
             assert same(tree, fraction_expression(together(tree)))
-        if not all(name.isidentifier() for name in unknown_names(tree)) or not same(tree, tree):
+        if any(map(is_unordered, unknown_names(tree))) or not same(tree, tree):
             return
     except InputError:
         return
     try:
-        with mock.patch.object(RunFinder, "take", lambda *_: None):
+        assert same(tree, parse_as_written(text, syntax))
+        with (
+            mock.patch("casbridge.formats.parsing.arithmetic._TERMS_BEFORE_COLLECTING", 1),
+            mock.patch("casbridge.formats.parsing.explicit._LONGEST_TEXT", 0),
+        ):
             assert same(tree, parse(text, syntax))
-        with mock.patch("casbridge.formats.parsing.arithmetic._TERMS_BEFORE_COLLECTING", 1):
-            assert same(tree, parse(text, syntax))
-        assert same(tree, parse(expression_text(tree)))
+        assert same(tree, parse(expression_text(tree), syntax))
     except InputError as error:
         assert "past the limit" in str(error)
 

@@ -7,7 +7,7 @@ says how far its other operators reach. The text in their reach becomes one unkn
 import re
 from collections.abc import Callable, Collection, Mapping
 from enum import IntEnum
-from functools import cached_property, lru_cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, NoReturn, Self
 
 from flint import fmpq, fmpz
@@ -27,8 +27,9 @@ from casbridge.algebra.expression import (
 from casbridge.algebra.expression_text import expression_text
 from casbridge.errors import InputError
 from casbridge.formats.parsing import calls
-from casbridge.formats.parsing.polynomial_runs import RunFinder, short_polynomial
-from casbridge.formats.parsing.source import Declarations, Place, Syntax
+from casbridge.formats.parsing.explicit import FACTOR, ExplicitReader
+from casbridge.formats.parsing.polynomial_runs import RunFinder
+from casbridge.formats.parsing.source import NO_DECLARATIONS, Declarations, Place, Syntax
 from casbridge.formats.parsing.tokens import token_pattern
 from casbridge.notices import notify_once
 
@@ -37,13 +38,6 @@ if TYPE_CHECKING:
 
 _CONTINUATION = re.compile(r"\\[ \t]*\r?\n[ \t]*")
 _LOOKALIKES = str.maketrans({"\N{MINUS SIGN}": "-", "\N{MULTIPLICATION SIGN}": "*", "\ufeff": " "})
-# A factor that means the same in every dialect, and the arithmetic operator after it.
-_SIMPLE_FACTOR = re.compile(
-    r"\s*+([-+]?+)\s*+(([A-Za-z][A-Za-z0-9]*+|[0-9]++|\([-+*/^\w\s]{1,200}+\))"
-    r"(?:\^\s*+(-?[0-9]{1,6}+|\(-?[0-9]{1,6}+\)))?+)"
-    r"\s*+(?:(\*(?![*^=])|/(?![*/.@;:=]))|(?=([-+])(?![-+>=])|\)|\Z))",
-    re.A,
-)
 # Shorter sums keep their terms as they were written.
 _TERMS_BEFORE_COLLECTING = 1000
 
@@ -69,6 +63,7 @@ IDENTITY = Head(1, lambda x: x[0])
 INVERSE = Head(1, lambda x: integer_power(x[0], -1))
 QUOTIENT = Head(2, lambda x: product([x[0], integer_power(x[1], -1)]))
 COMPLEX = Head(2, lambda x: total([x[0], product([x[1], Symbol("I")])]))
+LOOK_LIKE_FRACTIONS = ("Den", "Denom", "denom", "Num", "Rat", "prf", "pow")
 
 
 class _Group:
@@ -98,6 +93,8 @@ class ArithmeticParser:
     """Reads one text. With `as_written`, the terms of polynomials keep their order."""
 
     syntax: ClassVar[Syntax]
+    # The functions that are arithmetic, or that look so.
+    heads: ClassVar[Collection[str]]
     infix: ClassVar[Mapping[str, Reach]] = {}
     prefix: ClassVar[Mapping[str, Reach]] = {}
     postfix: ClassVar[Mapping[str, Reach]] = {}
@@ -126,12 +123,12 @@ class ArithmeticParser:
         self.group = _Group(0, -1)
         self._outer_groups: list[_Group] = []
         self._special_names = self.special_names()
-        self._runs = None if as_written else RunFinder(self.text, self._special_names, self.syntax)
-        self._factors: dict[str, Expression] = {}
+        self._as_written = as_written
+        self._runs = RunFinder(self.text, self.syntax is Syntax.MATHEMATICA, self._special_names)
         # Unknowns get their names at the end, when it is known that no larger one holds them.
         self._unnamed: list[tuple[Symbol, int, int, str]] = []
         self._doubts: set[str] = set()
-        self._collects = not as_written
+        self._collects = True
         # For collected terms, the parser of the text that they came from.
         self.whole: Self | None = None
 
@@ -205,6 +202,13 @@ class ArithmeticParser:
             self._doubts.add(message)
             notify_once(f"{self.place_of(self.token_start)}: {message}")
 
+    def check_unknown_head(self, name: str) -> None:
+        if name in LOOK_LIKE_FRACTIONS:
+            self.doubt(
+                f"{name} is an unknown function and is not decomposed; den(a), num(a), rat(a,b)"
+                " and ^ are understood, and --polyratfun names another rat"
+            )
+
     def peek(self) -> re.Match[str]:
         token = token_pattern(self.syntax).match(self.text, self.position)
         assert token is not None
@@ -253,9 +257,10 @@ class ArithmeticParser:
     # The parser.
 
     def parse(self) -> Expression:
+        result = None if self._as_written else self._explicit.read(self.text)
         try:
-            while (result := self._operators_after(self._operand())) is None:
-                pass
+            while result is None:
+                result = self._operators_after(self._operand())
         except calls.UnbalancedError as error:
             raise InputError(f"{self.place_of(error.position)}: {error}") from None
         except InputError as error:
@@ -301,7 +306,8 @@ class ArithmeticParser:
         """Read up to and including the next operand that is no simple factor of a product."""
         while True:
             group = self.group
-            if not (group.tower or group.reach) and (operand := self._simple_factors(group)):
+            is_plain = not (group.tower or group.reach or self._as_written)
+            if is_plain and (operand := self._simple_factors(group)):
                 return operand
             token, mark = self._next()
             self.operand_start = self.token_start
@@ -321,22 +327,20 @@ class ArithmeticParser:
 
         Gives the last of them if no operand follows it.
         """
-        text, match, known, runs = self.text, _SIMPLE_FACTOR.match, self._factors, self._runs
+        text, match, explicit = self.text, FACTOR.match, self._explicit
         while True:
-            if runs and not (group.factors or group.negate):
+            if not (group.factors or group.negate):
                 if len(group.terms) >= _TERMS_BEFORE_COLLECTING and (last := self._collected()):
                     return last
-                if run := runs.take(self.position):
+                if run := self._runs.take(self.position):
                     self.position = run[1]
                     return run[0]
             while simple := match(text, self.position):
                 sign, written, base, exponent, operator, next_sign = simple.groups()
-                factor = known.get(written)
+                self.token_start = simple.start(2)
+                factor = explicit.known.get(written) or explicit.factor(written, base, exponent)
                 if factor is None:
-                    self.token_start = simple.start(2)
-                    if (factor := self._simple_factor(base, exponent)) is None:
-                        return None
-                    known[written] = factor
+                    return None
                 self.position = group.factor_start = simple.end()
                 group.negate ^= sign == "-"
                 if not (operator or next_sign):
@@ -352,15 +356,35 @@ class ArithmeticParser:
             else:
                 return None
 
-    def _simple_factor(self, base: str, exponent: str | None) -> Expression | None:
-        value: Expression | None
-        if base[0] == "(":
-            value = self._runs and short_polynomial(base[1:-1], self._special_names)
-            if value is None:
-                return None
-        else:
-            value = _integer(base) if base[0].isdigit() else self.variable(base)
-        return integer_power(value, int(exponent.strip("()"))) if exponent else value
+    @cached_property
+    def _explicit(self) -> ExplicitReader:
+        if not self.definitions and not any(self.declarations):
+            return self.shared_reader()
+        return self._new_reader(self._special_names)
+
+    @classmethod
+    @cache
+    def shared_reader(cls) -> ExplicitReader:
+        """For texts without definitions and declarations."""
+        parser = cls("I", Place(), {}, NO_DECLARATIONS)
+        return parser._new_reader(parser.special_names())
+
+    def _new_reader(self, special_names: Collection[str]) -> ExplicitReader:
+        return ExplicitReader(
+            self.variable,
+            self._indexed_unknown,
+            special_names,
+            spaces_multiply=self.syntax is Syntax.MATHEMATICA,
+            den_inverts=self.syntax in (Syntax.FORM, Syntax.PLAIN) and not self._is_taken("den"),
+        )
+
+    def _indexed_unknown(self, call: str) -> Symbol | None:
+        head = call.replace("[", "(").partition("(")[0]
+        return None if head in self.heads or self._is_taken(head) else Symbol(call)
+
+    def _is_taken(self, name: str) -> bool:
+        polyratfun, inverse, noncommuting = self.declarations[:3]
+        return name in self.definitions or name in (polyratfun, inverse, *noncommuting)
 
     def _collected(self) -> Expression | None:
         collected = self._collector.take(self.position) if self._collects else None
@@ -483,9 +507,4 @@ def decimal(digits: str, scale: str | None) -> Expression:
     value = Number(fmpq(fmpz(whole + fraction), 10 ** len(fraction)))
     if scale is None:
         return value
-    return product([value, power(_integer("10"), Number(fmpq(scale.removeprefix("+"))))])
-
-
-@lru_cache(maxsize=4096)
-def _integer(digits: str) -> Number:
-    return Number(fmpq(fmpz(digits)))
+    return product([value, power(Number(fmpq(10)), Number(fmpq(scale.removeprefix("+"))))])

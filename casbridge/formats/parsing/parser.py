@@ -10,6 +10,9 @@ from casbridge.formats.parsing.arithmetic import ArithmeticParser
 from casbridge.formats.parsing.source import NO_DECLARATIONS, Declarations, Place, Syntax
 from casbridge.notices import collecting_notices
 
+# Setting up a parser takes longer than reading most entries.
+_SHORT = 500
+
 
 def parse(
     text: str,
@@ -19,7 +22,11 @@ def parse(
     declarations: Declarations = NO_DECLARATIONS,
 ) -> Expression:
     """Read one expression that starts at `place`. Names in `definitions` are replaced."""
-    return _parser(syntax)(text, place or Place(), definitions or {}, declarations).parse()
+    parser = _parser(syntax)
+    is_plain = not definitions and not any(declarations) and len(text) < _SHORT and "\\" not in text
+    if is_plain and (expression := parser.shared_reader().read(text)):
+        return expression
+    return parser(text, place or Place(), definitions or {}, declarations).parse()
 
 
 def parse_as_written(text: str, syntax: Syntax) -> Expression:

@@ -10,10 +10,13 @@ import weakref
 from collections.abc import Iterator
 from typing import IO, Protocol
 
+from casbridge import limits
 from casbridge.errors import InputError
-from casbridge.formats.parsing.source import Place
+from casbridge.formats.parsing.source import Place, blank_comments, open_comment_depth
 
 BLOCK = 1 << 18
+# A small gzip file can hold gigabytes of spaces. A block is blank if every so many bytes are.
+_BLANK_SAMPLING = 1009
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,6 +34,10 @@ _PLAIN = (
     | dict.fromkeys("\u201c\u201d", '"')
     | dict.fromkeys("\u2192\uf522", "->")
 )
+_RAW_BYTE = "[\udc80-\udcff]"
+# FORM's, Maple's and Singular's.
+_LINE_COMMENT = re.compile(r"(?:\n\*|;[ \t]*\*|#|//(?![.@])).*")
+_LONGEST_COMMENT = 10_000
 _LOOKALIKE = re.compile(f"[{''.join(_PLAIN)}]")
 
 
@@ -71,17 +78,19 @@ class FileSource:
         decoder = None
         lines = io.IncrementalNewlineDecoder(None, translate=True)
         place = Place(self.name)
+        comments = _LegacyComments()
         for data in self._bytes():
-            decoder = decoder or codecs.getincrementaldecoder(self._encoding(data))()
+            if decoder is None:
+                encoding = self._encoding(data)
+                errors = "surrogateescape" if encoding == "utf-8" else "strict"
+                decoder = codecs.getincrementaldecoder(encoding)(errors)
             try:
-                text = _plain(lines.decode(decoder.decode(data, not data), not data))
+                text = lines.decode(decoder.decode(data, not data), not data)
             except UnicodeDecodeError as error:
                 before = error.object[: error.start].decode(error.encoding, "replace")
-                raise InputError(
-                    f"{place.advanced(before, 0, len(before))}: the byte"
-                    f" 0x{error.object[error.start]:02x} is not {error.encoding.upper()} text;"
-                    " save the file as UTF-8"
-                ) from None
+                where = place.advanced(before, 0, len(before))
+                raise _not_text(where, error.object[error.start], error.encoding) from None
+            text = _plain(comments.decoded(text, place))
             if (zero := text.find("\0")) >= 0:
                 raise InputError(f"{place.advanced(text, 0, zero)}: this is not a text file")
             place = place.advanced(text, 0, len(text))
@@ -97,12 +106,15 @@ class FileSource:
             import zlib
 
             stream, damage = gzip.GzipFile(fileobj=stream), (EOFError, zlib.error, gzip.BadGzipFile)
-        data = b"start"
+        data, blank = b"start", 0
         while data:
             try:
                 data = stream.read(BLOCK)
             except damage as error:
                 raise InputError(f"{self.name}: the gzip file is damaged: {error}") from None
+            if len(data) == BLOCK and data[::_BLANK_SAMPLING].isspace():
+                blank += BLOCK
+                limits.BLANK_BYTES.check(blank, f"{self.name}: the amount of white space")
             if self._current_stamp() != self._stamp:
                 raise InputError(f"{self.name} changed while it was being read")
             yield data
@@ -120,6 +132,42 @@ class FileSource:
         if start[:2].count(0) == 1:
             return "utf-16-le" if start[0] else "utf-16-be"
         return "utf-8"
+
+
+class _LegacyComments:
+    """Bytes that are not UTF-8 count as Latin-1 in a comment, where a wrong guess does no harm."""
+
+    def __init__(self) -> None:
+        self._depth = 0
+        self._is_in_line_comment = False
+        self._last = "\n"
+
+    def decoded(self, block: str, place: Place) -> str:
+        """`block` holds such bytes as surrogates."""
+        before = "(* " * self._depth + "#" * self._is_in_line_comment + self._last
+        text = before + block
+        if not block.isascii() and re.search(_RAW_BYTE, block):
+            bare = _LINE_COMMENT.sub(lambda m: " " * len(m[0]), blank_comments(text, None))
+            if byte := re.compile(_RAW_BYTE).search(bare, len(before)):
+                where = place.advanced(block, 0, byte.start() - len(before))
+                raise _not_text(where, ord(byte[0]) - 0xDC00, "utf-8")
+            block = re.sub(_RAW_BYTE, _as_latin, block)
+        self._depth = open_comment_depth(text) if "(*" in text else 0
+        line = text[max(text.rfind("\n"), 0) :]
+        self._is_in_line_comment = len(line) < _LONGEST_COMMENT and bool(_LINE_COMMENT.search(line))
+        self._last = "" if text.endswith(("(*", "*)")) else text[-1:]
+        return block
+
+
+def _as_latin(byte: re.Match[str]) -> str:
+    """Windows' superset of Latin-1, which has no control characters that would end a line."""
+    return bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace")
+
+
+def _not_text(place: Place, byte: int, encoding: str) -> InputError:
+    return InputError(
+        f"{place}: the byte 0x{byte:02x} is not {encoding.upper()} text; save the file as UTF-8"
+    )
 
 
 class _OwnPosition(io.RawIOBase):

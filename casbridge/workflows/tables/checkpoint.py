@@ -6,6 +6,7 @@ object, with the number of its parts; `KEY/N` holds part N of its text, in UTF-8
 
 import json
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import fields
 from hashlib import blake2b
@@ -15,6 +16,7 @@ from casbridge.batch.saved_work import SavedWork
 from casbridge.decompose.options import Options
 from casbridge.formats.documents.document import Entry
 from casbridge.formats.documents.files import is_stream
+from casbridge.formats.parsing.source import Syntax
 from casbridge.system.cache import cache_folder
 from casbridge.system.scratch import is_in_scratch_folder
 from casbridge.workflows.tables.outcome import EntryRecord, FinishedEntry
@@ -30,6 +32,8 @@ _RECORD_BYTES = 700
 # These change how a result is reached, and not what it is.
 _IRRELEVANT_OPTIONS = ("settings", "timeout")
 _INPUT_KEY = "input"
+_WRITTEN_ALIKE = (Syntax.PLAIN, Syntax.MATHEMATICA, Syntax.MAPLE)
+_DEPENDS_ON_DIALECT = r"[^-+*/^(),\[\]\w\s]|[\w)\]]\s*\((?![-\w\s]*,)|\b[0-9]+[eE]|\*\*|--|\+\+"
 
 
 def entry_key(entry: Entry) -> str:
@@ -45,7 +49,7 @@ def entry_key(entry: Entry) -> str:
     return blake2b(content.encode(errors="surrogatepass"), digest_size=16).hexdigest()
 
 
-def fingerprint(task: EntryTask) -> str:
+def fingerprint(task: EntryTask, syntax: Syntax | None = None) -> str:
     """Names only options that are not at their default, so that new options break no checkpoint."""
     default = Options()
     chosen = {
@@ -54,7 +58,7 @@ def fingerprint(task: EntryTask) -> str:
         if field.name not in _IRRELEVANT_OPTIONS
         and (value := getattr(task.options, field.name)) != getattr(default, field.name)
     }
-    chosen |= {"syntax": task.syntax.value, "abbreviate": str(task.abbreviate)}
+    chosen |= {"syntax": (syntax or task.syntax).value, "abbreviate": str(task.abbreviate)}
     return json.dumps(chosen, sort_keys=True)
 
 
@@ -109,7 +113,11 @@ class _StoredEntries(NamedTuple):
 
 class Checkpoint:
     def __init__(self, place: CheckpointPlace, task: EntryTask, stamp: str) -> None:
-        self._work = work = SavedWork(*place, _StoredEntries(task, stamp), SECONDS_IN_MEMORY)
+        alike = set(_WRITTEN_ALIKE) - {task.syntax} if task.syntax in _WRITTEN_ALIKE else ()
+        others = {fingerprint(task, syntax): syntax for syntax in alike}
+        form = _StoredEntries(task, stamp)
+        self._work = work = SavedWork(*place, form, SECONDS_IN_MEMORY, others)
+        self._earlier_syntax = others.get(work.earlier_fingerprint or "")
         self.find, self.save_if_due, self.delete = work.get, work.save_if_due, work.delete
         # The path of the earlier run's file, if its entries are of use.
         self.resumed = place.path if work.is_resumed else None
@@ -125,6 +133,12 @@ class Checkpoint:
             self._work.close_after_failure()
         else:
             self._work.close()
+
+    def key(self, entry: Entry) -> str:
+        """The earlier run may have taken the file for another dialect, as the first release did."""
+        if self._earlier_syntax and not re.search(_DEPENDS_ON_DIALECT, entry.text):
+            entry = entry._replace(syntax=self._earlier_syntax)
+        return entry_key(entry)
 
     def add(self, finished: FinishedEntry) -> None:
         self._work.put(finished.key, _Saved(finished.record, finished.parts))

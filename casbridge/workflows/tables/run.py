@@ -24,7 +24,6 @@ from casbridge.workflows.tables.checkpoint import (
     Checkpoint,
     CheckpointPlace,
     checkpoint_place,
-    entry_key,
 )
 from casbridge.workflows.tables.outcome import (
     EntryRecord,
@@ -165,7 +164,7 @@ class _Table:
                 continue
             if self._settings.abbreviate:
                 self._note_names(piece)
-            key = piece.text if piece.text in _TRIVIAL else entry_key(piece)
+            key = piece.text if piece.text in _TRIVIAL else self._checkpoint.key(piece)
             self._keys.append(key)
             self._lengths.append(len(piece.text))
             if key not in _TRIVIAL and key not in self._running and key not in self._failures:

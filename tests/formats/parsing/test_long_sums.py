@@ -4,7 +4,7 @@ import pytest
 
 from casbridge import InputError, apart
 from casbridge.algebra.expression_text import expression_text
-from casbridge.formats.parsing import arithmetic
+from casbridge.formats.parsing import arithmetic, explicit
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 
@@ -20,6 +20,7 @@ SHARED = [
 @pytest.fixture
 def collect_early(monkeypatch):
     monkeypatch.setattr(arithmetic, "_TERMS_BEFORE_COLLECTING", 1)
+    monkeypatch.setattr(explicit, "_LONGEST_TEXT", 0)
 
 
 def random_sum(rng):

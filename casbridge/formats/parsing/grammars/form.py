@@ -6,7 +6,14 @@ from collections.abc import Collection
 from casbridge.algebra.expression import Expression, Symbol
 from casbridge.algebra.imaginary import ORDINARY_I
 from casbridge.errors import InputError
-from casbridge.formats.parsing.arithmetic import IDENTITY, INVERSE, QUOTIENT, ArithmeticParser, Head
+from casbridge.formats.parsing.arithmetic import (
+    IDENTITY,
+    INVERSE,
+    LOOK_LIKE_FRACTIONS,
+    QUOTIENT,
+    ArithmeticParser,
+    Head,
+)
 from casbridge.formats.parsing.source import Syntax, blank_comments
 
 _OPENING_BRACKET = re.compile(r"\s*+([(\[])")
@@ -14,11 +21,11 @@ _OPENING_BRACKET = re.compile(r"\s*+([(\[])")
 _NO_ARGUMENTS = re.compile(r"\s*+[]),?]")
 _HEADS = {"den": INVERSE, "num": IDENTITY, "denom_": INVERSE}
 _INVERSE_QUOTIENT = Head(2, lambda x: QUOTIENT.value(x[::-1]))
-_LOOK_LIKE_FRACTIONS = {"Den", "Denom", "denom", "Num", "Rat", "prf", "pow"}
 
 
 class Parser(ArithmeticParser):
     syntax = Syntax.FORM
+    heads = frozenset({*_HEADS, "rat", *LOOK_LIKE_FRACTIONS})
 
     def without_comments(self, text: str) -> str:
         return blank_comments(text, self.place)
@@ -54,11 +61,7 @@ class Parser(ArithmeticParser):
         if head and not _NO_ARGUMENTS.match(self.text, bracket.end()):
             self.open_call(bracket.start(1), head)
             return None
-        if name in _LOOK_LIKE_FRACTIONS:
-            self.doubt(
-                f"{name} is an unknown function and is not decomposed; den(a), num(a), rat(a,b)"
-                " and ^ are understood, and --polyratfun names another rat"
-            )
+        self.check_unknown_head(name)
         return self.call(bracket.start(1))
 
     def _head(self, name: str) -> Head | None:

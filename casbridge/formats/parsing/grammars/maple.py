@@ -29,6 +29,7 @@ _HEADS = {
 
 class Parser(ArithmeticParser):
     syntax = Syntax.MAPLE
+    heads = frozenset({*_HEADS, "rat"})
     infix = {  # noqa: RUF012
         **dict.fromkeys(["@@", "&^", "::"], Reach.FACTOR),
         **dict.fromkeys([".", "@", "&*"], Reach.TERM),

@@ -22,6 +22,7 @@ from casbridge.formats.parsing.arithmetic import (
     COMPLEX,
     IDENTITY,
     INVERSE,
+    LOOK_LIKE_FRACTIONS,
     QUOTIENT,
     ArithmeticParser,
     Head,
@@ -52,11 +53,11 @@ _HEADS = {
     **dict.fromkeys(_REWRITERS.split(), IDENTITY),
     **FRACTION_HEADS,
 }
-_LOOK_LIKE_FRACTIONS = {"Den", "Denom", "denom", "Num", "Rat", "prf", "pow"}
 
 
 class Parser(ArithmeticParser):
     syntax = Syntax.MATHEMATICA
+    heads = frozenset({*_HEADS, *LOOK_LIKE_FRACTIONS})
     infix = operators.INFIX
     prefix = operators.PREFIX
     postfix = operators.POSTFIX
@@ -98,11 +99,7 @@ class Parser(ArithmeticParser):
                 )
             self.open_call(bracket.start(1), head)
             return None
-        if name in _LOOK_LIKE_FRACTIONS:
-            self.doubt(
-                f"{name} is an unknown function and is not decomposed; den(a), num(a), rat(a,b)"
-                " and ^ are understood"
-            )
+        self.check_unknown_head(name)
         return self.call(bracket.start(1))
 
     def is_round_call(self, name: str, bracket: re.Match[str]) -> bool:

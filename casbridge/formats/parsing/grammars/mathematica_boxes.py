@@ -37,7 +37,8 @@ def box_end(text: str, start: int) -> int:
 
 def without_boxes(text: str) -> str:
     """Input form for fractions, powers, roots, subscripts and derivatives. Other boxes stay."""
-    parts, copied = [], 0
+    parts: list[str] = []
+    copied = 0
     for match in re.finditer(rf"{STRING}|{re.escape(OPENING)}", text, re.S):
         start = match.start()
         if match[0] == OPENING and start >= copied:
