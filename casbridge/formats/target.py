@@ -6,7 +6,15 @@ from casbridge.errors import InputError
 from casbridge.formats.dialects.definition_styles import STYLES, DefinitionStyle
 from casbridge.formats.dialects.own_layout import is_form_fragment, own_chunks
 from casbridge.formats.dialects.table import ONE_LINE_EACH, WRITERS, converted_chunks
-from casbridge.formats.documents.document import Copied, Document, Entry, Format, WrapperStart
+from casbridge.formats.documents.definitions import check_written_length
+from casbridge.formats.documents.document import (
+    Directive,
+    Document,
+    Entry,
+    Format,
+    Piece,
+    WrapperStart,
+)
 from casbridge.formats.documents.flattening import flattened_pieces
 from casbridge.formats.documents.left_alone import LeftAlone, obstacle
 from casbridge.formats.documents.nesting import with_rules_in_list
@@ -43,11 +51,7 @@ class Target:
             )
         if document.format not in (Format.LISTS, Format.FORM):
             return to
-        left_alone, has_copied = LeftAlone(), False
-        for piece in left_alone.watch(document.pieces):
-            self._has_wrappers |= isinstance(piece, WrapperStart)
-            has_copied |= isinstance(piece, Copied)
-        reason = obstacle(document)
+        left_alone, reason, has_copied, self._has_wrappers = document.examined(_copied_parts)
         # A file that is in that language already can keep what no conversion would.
         is_form = document.format is Format.FORM
         is_same = to == document.source_syntax().value and is_form == (to == "form")
@@ -83,6 +87,8 @@ class Target:
             return STYLES["form"]
         if outline.suits_mathematica and outline.statements == 1:
             return STYLES["mathematica"]
+        if outline.exports_symbols:
+            return STYLES["package"]
         syntax = document.source_syntax()
         return STYLES["plain" if syntax is Syntax.FORM else syntax.value]
 
@@ -142,7 +148,24 @@ class Target:
                 return [
                     fractions.text(entry._replace(text="".join(chunks), definitions=()).parse())
                 ]
-            return chunks or ([fractions.text(entry.parse())] if self.conversion else None)
+            if chunks or not self.conversion:
+                return chunks
+            check_written_length(entry.text, entry.definitions)
+            return [fractions.text(entry.parse())]
 
         texts = map(text, document.entries(), rewrite.texts)
         return rewrite._replace(texts=texts, definitions=definitions)
+
+
+def _copied_parts(document: Document) -> tuple[LeftAlone, str | None, bool, bool]:
+    """Their count, the obstacle to a conversion, and whether there are statements and wrappers."""
+    left_alone = LeftAlone()
+    kinds: set[type] = set()
+
+    def pieces() -> Iterator[Piece]:
+        for piece in left_alone.watch(document.pieces):
+            kinds.add(type(piece))
+            yield piece
+
+    reason = obstacle(document._replace(pieces=pieces()))
+    return left_alone, reason, Directive in kinds, WrapperStart in kinds

@@ -52,7 +52,7 @@ def naming_style(document: Document, to: str | None, beside: bool = False) -> Na
     """How the texts may use definitions, or None if the output format cannot hold any."""
     target = Target(document, to)
     if target.conversion == "json" and not beside:
-        return NamingStyle(JSON_COSTS, Outline(document))
+        return NamingStyle(JSON_COSTS, document.examined(Outline))
     return _naming_style(target, document, beside)
 
 
@@ -112,7 +112,7 @@ def write_document(
 def _naming_style(target: Target, document: Document, beside: bool) -> NamingStyle | None:
     if not target.has_local_definitions:
         return None
-    outline = Outline(target.as_written(document))
+    outline = target.as_written(document).examined(Outline)
     style = target.definition_style(outline)
     if beside:
         return NamingStyle(style.costs_beside, outline)
@@ -148,7 +148,7 @@ def _with_rules_beside(
     others = (os.path.realpath(name) for name in (path, rewrite.document.name) if name)
     if os.path.realpath(beside) in others:
         raise InputError(f"the definitions would replace {beside}; give them a file of their own")
-    style, spelled = target.definition_style(Outline(rewrite.document)), target.spelled()
+    style, spelled = target.definition_style(rewrite.document.examined(Outline)), target.spelled()
     rules = tuple((name, spelled(text)) for name, text in rewrite.definitions)
     files.enter_context(atomic_output(beside)).write(style.rules(rules))
     folder = os.path.dirname(path) if path and not is_stream(path) else ""

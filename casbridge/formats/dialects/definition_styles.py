@@ -46,6 +46,18 @@ class MathematicaStyle(DefinitionStyle):
         return "".join(f"With[{{{_listed(level, '=')}}},\n" for level in levels), "]" * len(levels)
 
 
+class PackageStyle(MathematicaStyle):
+    """In the public part of a package, a plain name would be exported and hide the user's."""
+
+    costs = MathematicaStyle.costs._replace(per_use=2, per_definition=4)
+
+    def reference(self, name: str) -> str:
+        return f"c`{name}"
+
+    def around(self, definitions: Definitions) -> tuple[str, str]:
+        return super().around(tuple((self.reference(name), text) for name, text in definitions))
+
+
 class MapleStyle(DefinitionStyle):
     """The rules start with the last definition, because `subs` applies them one after another."""
 
@@ -92,6 +104,7 @@ class FormStyle(DefinitionStyle):
 
 STYLES = {
     "mathematica": MathematicaStyle(),
+    "package": PackageStyle(),
     "form": FormStyle(),
     "maple": MapleStyle(),
     "plain": DefinitionStyle(),

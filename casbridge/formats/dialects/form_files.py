@@ -1,11 +1,12 @@
 """FORM: kira2form tables, programs with `Local` and `id` statements, and printed output."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from casbridge.errors import InputError
 from casbridge.formats.dialects.definition_styles import FORM_BLOCK_START
 from casbridge.formats.dialects.form_statements import POLYRATFUN, Declared, changes_no_value
+from casbridge.formats.dialects.kira_rules import kira2form, kira_rules
 from casbridge.formats.dialects.table import Reading
 from casbridge.formats.documents.definitions import Scope
 from casbridge.formats.documents.document import (
@@ -66,6 +67,8 @@ _STATEMENT_START = re.compile(
 _MEANINGFUL_OPTION = re.compile(
     r"(?i:if(?:no)?match\s*->\s*\w+|\b(?:disorder|select|all)\b)|[?`$]|\.\.\."
 )
+_KIRA_RULE = re.compile(r"\w+ \w+\([-\d,]*\) =\s*(?:(?:\+ )?0|\+ \w+\([-\d,]*\)\*\()")
+_SIMPLE_CALL = re.compile(r"\([-\w,]*\)")
 _SIMPLE_LEFT_SIDE = re.compile(r"\w+(?:\([-\w,]*\))?")
 _KEYWORD = re.compile(
     r"[A-Za-z]+(?:[ \t]+[^-+*/^(\s]|\s*[,;:])|\$"
@@ -148,12 +151,21 @@ class _Splitter:
                 yield from self._value(left) if left else [scanner.take(LINE)]
             elif gap := scanner.take(_GAP):
                 yield gap
-            elif scanner.match(_INSTRUCTION):
+            elif mark in "#." and scanner.match(_INSTRUCTION):
                 yield from self._instruction()
-            else:
+            elif not (yield from self._kira_rules()):
                 left = scanner.take_match(_STATEMENT_START)
                 self.is_program = self.is_program or (not left and bool(scanner.match(_KEYWORD)))
                 yield from self._value(left) if left or not self.is_program else self._other()
+
+    def _kira_rules(self) -> Generator[Piece, None, bool]:
+        """Whether there were any."""
+        if self.scope or not self.declared.is_empty() or not self.scanner.match(_KIRA_RULE):
+            return False
+        start = self.scanner.buffered()[1]
+        yield from kira_rules(self.scanner, kira2form())
+        self.has_values = True
+        return self.scanner.buffered()[1] != start
 
     def _instruction(self) -> Iterator[Piece]:
         """FORM reads nothing after `.end`."""
@@ -192,9 +204,7 @@ class _Splitter:
         )
         if not rule:
             self.declared.note_expression(name, algebra)
-        if not _is_algebra(algebra) or (
-            rule.lower() == "fill" and len(split_arguments(algebra)) > 1
-        ):
+        if not _is_algebra(algebra) or (rule.lower() == "fill" and _is_several(algebra)):
             copied = self._written_out(start + gap + text)
             yield Unread.of(copied, start_place, is_barrier="#" in text)
             return
@@ -220,6 +230,10 @@ class _Splitter:
             return text
         scope = self.scope
         return _VARIABLE.sub(lambda x: scope.written_out(x[1]) if x[1] in scope else x[0], text)
+
+
+def _is_several(text: str) -> bool:
+    return "," in _SIMPLE_CALL.sub("", text) and len(split_arguments(text)) > 1
 
 
 def _is_algebra(text: str) -> bool:

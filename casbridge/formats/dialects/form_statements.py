@@ -47,6 +47,9 @@ class Declared:
         self._noncommuting: set[str] = set()
         self._prefixes: tuple[str, ...] = ()
 
+    def is_empty(self) -> bool:
+        return not (self._noncommuting or self._prefixes or self._polyratfun.polyratfun)
+
     def read(self, statement: str) -> None:
         if names := POLYRATFUN.match(statement):
             self._polyratfun = Declarations(names[1], names[2] or "")

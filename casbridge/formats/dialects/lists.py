@@ -6,6 +6,7 @@ from typing import NamedTuple, NoReturn
 
 from casbridge.errors import InputError
 from casbridge.formats.dialects.copied_statements import take_copied_statement
+from casbridge.formats.dialects.kira_rules import kira2math, kira_rules
 from casbridge.formats.dialects.local_definitions import END_USE, LET_OR_USE, WITH, take_definitions
 from casbridge.formats.dialects.substitutions import is_list
 from casbridge.formats.dialects.table import Reading
@@ -52,6 +53,7 @@ _IS_RULE = dict.fromkeys(["->", ":>", "==", *NAMED_MARKS], True) | dict.fromkeys
 _LINE_COMMENT = re.compile(r"(?:#(?![#\d]?\s*[-+*/^&\[])|//).*")
 _SHORT_ITEM = re.compile(r"(\s*)([-\w][-+*/^\w]{0,200}),")
 _SHORT_LEFT_SIDE = re.compile(rf"\s*(\w+{INDICES}|\{{[-\d,\s]*\}})\s*->")
+_KIRA_RULE = re.compile(r"\s*\w+\[[-\d,]*\] ->\s*\+ ")
 _WORD_USE = re.compile(r"\s+use\b")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"', re.S)
 _ABBREVIATION = re.compile(r"(q+[0-9]+)\s*:?=\s*(?=1\s*/|den\s*\()")
@@ -278,6 +280,10 @@ class _Splitter:
                 scanner.advance(len(item[2]) + 1)
                 yield ","
                 may_close = False
+            if open_lists and not label and self._may_take_kira_rules():
+                start = scanner.buffered()
+                yield from kira_rules(scanner, kira2math())
+                may_close &= scanner.buffered()[1] == start[1]
             if open_lists and (left := scanner.take_match(_SHORT_LEFT_SIDE)):
                 text, name = map(self.scope.written_out, (left[0], left[1]))
                 label, may_close = Label.of(text, compact(name, self.syntax), is_rule=True), False
@@ -314,6 +320,10 @@ class _Splitter:
             yield from self._end_statement(mark)
             if not open_lists:
                 return
+
+    def _may_take_kira_rules(self) -> bool:
+        is_plain = self.in_depth and not self.scope and self.syntax is Syntax.MATHEMATICA
+        return is_plain and self.scanner.match(_KIRA_RULE) is not None
 
     def _expression(self, label: Label | None) -> Span:
         if self.open_lists:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
+from casbridge import limits
 from casbridge.algebra.expression import Expression, shared
 from casbridge.errors import InputError
 from casbridge.formats.parsing.parser import parse
@@ -35,8 +36,18 @@ def replaced(text: str, replacements: Mapping[str, str]) -> str:
     return _NAME_OR_STRING.sub(lambda name: replacements.get(name[0], name[0]), unwrapped(text))
 
 
+def check_written_length(text: str, definitions: Definitions) -> None:
+    """Definitions that double each other can stand for more text than any machine holds."""
+    lengths: dict[str, int] = {}
+    for name, each in (*definitions, ("", text)):
+        used = _NAME_OR_STRING.findall(each)
+        lengths[name] = len(each) + sum(lengths.get(other, 0) for other in used)
+    limits.EXPANSION_BYTES.check(lengths[""], "the length with all definitions written out")
+
+
 def written_out(text: str, definitions: Definitions) -> str:
     """Replace each name by its text, in brackets unless it is a name or a natural number."""
+    check_written_length(text, definitions)
     texts: dict[str, str] = {}
     for name, definition in definitions:
         value = replaced(definition, texts)

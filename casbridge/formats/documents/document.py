@@ -6,13 +6,14 @@ that a conversion to another format or a comparison needs.
 
 from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from casbridge.algebra.expression import Expression
 from casbridge.algebra.expression_text import expression_text
 from casbridge.formats.documents.definitions import (
     Definitions,
     Scope,
+    check_written_length,
     parsed_definitions,
     written_out,
 )
@@ -70,12 +71,18 @@ class Entry(NamedTuple):
         text, definitions = scope.resolve(self.text)
         return self._replace(text=text, definitions=definitions)
 
+    def explicit_text(self) -> str:
+        """In plain syntax, with `*` and `^` explicit and the input's definitions written out."""
+        if self.definitions:
+            check_written_length(self.text, self.definitions)
+        return expression_text(self.parse())
+
     def standalone_text(self) -> str:
         """The text with the input's definitions written out."""
         if not self.definitions:
             return self.text
         if self.syntax is not Syntax.FORM:
-            return expression_text(self.parse())
+            return self.explicit_text()
         return written_out(self.text, self.definitions)
 
 
@@ -197,13 +204,15 @@ class Label(str):
 
 
 Piece = str | Entry
+Finding = TypeVar("Finding")
 
 
 class Replay:
-    """Pieces that are read anew on every pass."""
+    """Pieces that are read anew on every pass, and the `findings` of passes that were made."""
 
     def __init__(self, read: Callable[[], Iterator[Piece]]) -> None:
         self._read = read
+        self.findings: dict[object, Any] = {}
 
     def __iter__(self) -> Iterator[Piece]:
         return self._read()
@@ -230,6 +239,14 @@ class Document(NamedTuple):
         """The syntax in which the entries are read, which gives their names a meaning."""
         first = next(self.entries(), None)
         return first.syntax if first else self.syntax
+
+    def examined(self, examine: Callable[["Document"], Finding]) -> Finding:
+        """The result of a pass over the pieces, which a large document makes only once."""
+        findings = self.pieces.findings if isinstance(self.pieces, Replay) else {}
+        if examine not in findings:
+            findings[examine] = examine(self)
+        finding: Finding = findings[examine]
+        return finding
 
     def nested(self, convert: Callable[[Entry], Any]) -> Any:
         """The converted entries in the document's lists; a single item stands for itself.

@@ -45,7 +45,7 @@ class LeftAlone:
         self.statements = 0
         self.fractions = 0
         self._first: tuple[Place, str] | None = None
-        self._has_values = False
+        self._has_values = self._is_very_first = False
 
     def watch(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
         place = Place()
@@ -89,6 +89,7 @@ class LeftAlone:
         self.statements += statements
         self.fractions += has_value and has_fraction(text)
         if not self._first or (has_value and not self._has_values):
+            self._is_very_first = not self._first
             self._first, self._has_values = (place, excerpt(text)), has_value
 
     def report(self, fate: str = "copied") -> None:
@@ -98,7 +99,8 @@ class LeftAlone:
         counts = (self.statements, "statement", fate), (self.fractions, "fraction", "left alone")
         said = ", ".join(f"{n:,} {noun}{'s' * (n > 1)} {verb}" for n, noun, verb in counts if n)
         tell = notify_once if self._has_values else inform
-        tell(f"{said}; the first is at {self._first[0]}: {self._first[1]}")
+        which = "first" if self._is_very_first else "first that matters"
+        tell(f"{said}; the {which} is at {self._first[0]}: {self._first[1]}")
 
 
 def has_fraction(text: str) -> bool:

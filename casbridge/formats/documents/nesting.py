@@ -96,16 +96,20 @@ def nested_chunks(pieces: Iterable[Piece], notation: Notation, end: str = "") ->
 
 def with_rules_in_list(document: Document) -> Document:
     """Rules outside a list, as FORM and Reduze have them, would be lost on loading."""
+    return document._replace(pieces=document.examined(_pieces_in_list))
+
+
+def _pieces_in_list(document: Document) -> Iterable[Piece]:
     depth = 0
     for piece in document.pieces:
         depth += isinstance(piece, ListStart) - isinstance(piece, ListEnd)
         if not depth and isinstance(piece, Label) and piece.is_rule:
             break
     else:
-        return document
+        return document.pieces
 
     def listed() -> Iterator[Piece]:
         inner = (piece for piece in document.pieces if not isinstance(piece, Copied))
         return chain([ListStart()], inner, [ListEnd()])
 
-    return document._replace(pieces=Replay(listed))
+    return Replay(listed)

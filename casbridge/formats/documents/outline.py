@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain
 
 from casbridge.formats.documents.document import (
@@ -26,6 +27,7 @@ SEPARATOR_IN_BLOCK = "\0"
 
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]*")
 _NOT_MATHEMATICA = re.compile(r"[^-+*/^(){},=\sA-Za-z0-9;]|[A-Za-z0-9]\s*\(|\*\*|//|\d[eE]|\bpi\b")
+_TEXTS_REMEMBERED = 1 << 16
 _STRUCTURE = (Entry, Label, ListStart, ListEnd, SumStart, SumEnd, Quoted)
 
 
@@ -58,93 +60,118 @@ def _words(text: str) -> set[str]:
     return set(_WORD.findall(text) + (_WORD.findall(unwrapped(text)) if "\\" in text else []))
 
 
+class _Statement:
+    def __init__(self) -> None:
+        self.sets: set[str] = set()
+        self.uses: set[str] = set()
+        self.first_entry: Place | None = None
+
+
+class _Block:
+    def __init__(self) -> None:
+        self.sets: set[str] = set()
+        self.has_entries = False
+
+
 class Outline:
     """The result of one pass over a document.
 
-    `words` are the names that occur in it, apart from those of its own definitions. `masters`
-    counts the master integrals of its sums. The entries at the places in `under_patterns` stand
-    to the right of a pattern, or in the body of a Maple function.
+    Attributes:
+        words: the names that occur in it, apart from those of its own definitions.
+        masters: how often each master integral occurs in its sums.
+        under_patterns: the entries to the right of a pattern, or in a Maple function's body.
+        block_places: the first entry of each of Mathematica's blocks.
+        suits_mathematica: whether it is plain text that Mathematica would read alike.
+        exports_symbols: whether a value stands in the public part of a Mathematica package.
     """
 
     def __init__(self, document: Document) -> None:
+        self._syntax = document.source_syntax()
         self.words: set[str] = set()
         self.masters: Counter[str] = Counter()
         self.under_patterns: set[Place] = set()
-        self.statements = 0
-        self._syntax = document.source_syntax()
-        # Whether Mathematica would read this plain text as casbridge does.
-        self.suits_mathematica = self._syntax is Syntax.PLAIN
-        self._defined: set[tuple[str, str]] = set()
-        self._block_starts: set[int] = set()
-        # Where the first entry of each of Mathematica's blocks stands.
         self.block_places: list[Place] = []
+        self.suits_mathematica = self._syntax is Syntax.PLAIN
+        self.exports_symbols = False
+        self.statements = 0
+        self._block_starts: set[int] = set()
+        self._is_public: list[bool] = []  # For each context that is open.
+        self._block = _Block()
+        self._statement = _Statement()
+        self._words_of = lru_cache(_TEXTS_REMEMBERED)(self._noted_words)
         self._read(document.pieces)
 
     def _read(self, pieces: Iterable[Piece]) -> None:
-        binds = [False]  # For each open list, and the value that comes next.
-        with_patterns: set[str] = set()
-        assigned: set[str] = set()
-        in_statement: set[str] = set()
-        target, previous_target = "", ""
-        first_place: Place | None = None
-        starts_block = True
+        binds = [False]  # Whether patterns are in force: in each open list, for its next value.
+        masters_under_patterns: set[str] = set()
         for piece in _with_statements(pieces):
             if isinstance(piece, Entry):
-                first_place = first_place or piece.place
-                in_statement |= self._entry_words(piece)
+                self._note_entry(piece)
                 if binds[-1]:
                     self.under_patterns.add(piece.place)
-                    with_patterns.add(piece.master)
-                elif piece.master:
-                    self.masters[piece.master] += 1
-                if piece.master:
-                    continue
+                    masters_under_patterns.add(piece.master)
             elif isinstance(piece, Label):
-                in_statement |= (words := self._noted_words(f"{piece} {piece.name}"))
                 binds[-1] |= self._binds_names(piece)
-                if len(binds) == 1 and not piece.is_rule and words:
-                    target = next(_WORD.finditer(piece.name), [piece.name])[0]
-                continue
+                self._note_label(piece, is_outermost=len(binds) == 1)
             elif isinstance(piece, _StatementEnd):
-                if not (target and previous_target) or not assigned.isdisjoint(
-                    in_statement - {target}
-                ):
-                    self._block_starts.add(self.statements)
-                    assigned, starts_block = set(), True
-                if starts_block and first_place:
-                    self.block_places.append(first_place)
-                    starts_block = False
-                first_place = None
-                assigned.add(target)
-                self.statements += 1
-                self.words |= in_statement
-                in_statement, target, previous_target = set(), "", target
+                self._end_statement()
             elif piece:
-                starts_block |= isinstance(piece, Copied)
-                in_statement |= self._noted_words(piece)
+                self._note_copied(piece)
             if isinstance(piece, ListStart):
                 binds.append(binds[-1])
-            elif isinstance(piece, ListEnd | Entry | SumEnd | Quoted):
-                if isinstance(piece, ListEnd):
-                    binds.pop()
+            elif isinstance(piece, ListEnd):
+                binds.pop()
+            if isinstance(piece, ListEnd | SumEnd | Quoted) or (
+                isinstance(piece, Entry) and not piece.master
+            ):
                 binds[-1] = len(binds) > 1 and binds[-2]
-        self.words |= in_statement
-        for master in with_patterns:
+        for master in masters_under_patterns:
             del self.masters[master]
 
     def _binds_names(self, label: Label) -> bool:
         if self._syntax is Syntax.MAPLE:
-            return label.rstrip().endswith("->")
+            return label.options == "->"
         return "_" in label.name if self._syntax is Syntax.MATHEMATICA else "?" in label.name
 
-    def _entry_words(self, entry: Entry) -> set[str]:
+    def _note_entry(self, entry: Entry) -> None:
+        statement = self._statement
+        statement.first_entry = statement.first_entry or entry.place
+        if entry.master:
+            self.masters[entry.master] += 1
+            statement.uses |= self._words_of(entry.master)
         words = self._noted_words(entry.text)
-        for definition in entry.definitions:
-            if definition not in self._defined or self.statements:
-                self._defined.add(definition)
-                words |= self._noted_words(definition[1])
-        words.difference_update(name for name, _ in entry.definitions)
-        return words | self._noted_words(entry.master) if entry.master else words
+        if entry.definitions:
+            words = words.union(*(self._words_of(text) for _, text in entry.definitions))
+            words.difference_update(name for name, _ in entry.definitions)
+        statement.uses |= words
+
+    def _note_label(self, label: Label, is_outermost: bool) -> None:
+        self.words |= self._noted_words(f"{label} {label.name}")
+        if is_outermost and not label.is_rule:
+            self._statement.sets.update(_WORD.findall(label.name)[:1] or [label.name])
+
+    def _note_copied(self, text: str) -> None:
+        self.words |= self._words_of(text) if len(text) < 100 else self._noted_words(text)
+        if isinstance(text, Copied):
+            self._block = _Block()
+            if text.startswith(("Begin[", "BeginPackage[")):
+                self._is_public.append(text.startswith("BeginPackage"))
+            elif text.startswith(("End[", "EndPackage[")):
+                del self._is_public[-1:]
+
+    def _end_statement(self) -> None:
+        statement, block = self._statement, self._block
+        if not (statement.sets and block.sets) or not block.sets.isdisjoint(statement.uses):
+            self._block_starts.add(self.statements)
+            self._block = block = _Block()
+        if statement.first_entry and not block.has_entries:
+            self.block_places.append(statement.first_entry)
+            block.has_entries = True
+        block.sets |= statement.sets
+        self.words |= statement.uses
+        self.exports_symbols |= self._is_public[-1:] == [True]
+        self.statements += 1
+        self._statement = _Statement()
 
     def _noted_words(self, text: str) -> set[str]:
         if self.suits_mathematica and _NOT_MATHEMATICA.search(text):

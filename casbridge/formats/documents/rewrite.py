@@ -5,7 +5,6 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from casbridge.algebra.expression import Expression
-from casbridge.algebra.expression_text import expression_text
 from casbridge.formats.documents.definitions import Definitions
 from casbridge.formats.documents.document import Document, Entry
 from casbridge.formats.parsing.parser import parse
@@ -44,7 +43,7 @@ class Rewrite(NamedTuple):
 
     def chunks(self, entry: Entry) -> Iterable[str]:
         """With `*` and `^` explicit, also for an entry that is kept."""
-        return self.next_text(entry) or [expression_text(entry.parse())]
+        return self.next_text(entry) or [entry.explicit_text()]
 
     def master_name(self, entry: Entry) -> str:
         """A master with a pattern's name in it has no place in `master_names`."""

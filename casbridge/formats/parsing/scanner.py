@@ -62,6 +62,14 @@ class Scanner:
         self._position += len(text)
         return text
 
+    def buffered(self) -> tuple[str, int]:
+        """The text in memory and the position in it, for a reader that then calls `move_to`."""
+        self.peek()
+        return self._text, self._position
+
+    def move_to(self, position: int) -> None:
+        self._position = position
+
     def place(self) -> Place:
         self._place = self._place.advanced(self._text, self._placed_at, self._position)
         self._placed_at = self._position
