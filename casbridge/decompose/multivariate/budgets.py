@@ -15,6 +15,7 @@ from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import EngineSettings
 from casbridge.engines.basis_cache import BasisCache
 from casbridge.engines.flint.engine import normal_form
+from casbridge.engines.flint.small_reduction import small_normal_form
 from casbridge.watch import activity
 
 _UNITS_IN_A_STEP = 1_000_000
@@ -37,7 +38,8 @@ def normal_form_within_budget(
 
     try:
         with activity("the reduction with flint"):
-            return normal_form(value, ordering, basis_of, budget)
+            small = small_normal_form(value, ordering, units)
+            return small or normal_form(value, ordering, basis_of, budget)
     except OverBudgetError:
         return None
 

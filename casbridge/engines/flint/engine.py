@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, lru_cache, partial
+from math import inf
 from operator import add, sub
 from typing import TYPE_CHECKING
 
@@ -55,7 +56,10 @@ class FlintEngine:
             return _linear_normal_form(value, ordering)
         if self._settings.shared:
             return self.basis(ordering).normal_form(value)
-        return normal_form(value, ordering, self.basis, Budget())
+        from casbridge.engines.flint.small_reduction import small_normal_form
+
+        small = small_normal_form(value, ordering, inf)
+        return small or normal_form(value, ordering, self.basis, Budget())
 
 
 def normal_form(

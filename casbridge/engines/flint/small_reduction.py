@@ -7,20 +7,24 @@ numerators. For the usual entry of a table, the visits cost ten times as much as
 import re
 from functools import lru_cache
 from itertools import accumulate
+from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from casbridge.algebra.buchberger import basis_polynomials
 from casbridge.algebra.budget import Budget, OverBudgetError
 from casbridge.algebra.fraction_sum import FractionSum, Terms
-from casbridge.algebra.ordering import Ordering, Powers
+from casbridge.algebra.ordering import Ordering, Powers, components
 from casbridge.algebra.ring import Ring, content, degree_bound
 
 # One division cannot be interrupted, so these keep it short.
 _UNITS_FOR_A_BASIS = 500_000
+_UNITS_FOR_A_DIVISION = 20_000_000
 _MOST_BASIS_TERMS = 1500
 _MOST_TERMS = 50_000
 _HIGHEST_DEGREE = 200
+_MOST_VARIABLES = 24
+_MOST_REMEMBERED = 2000
 
 # In FLINT's text of a result, each term is a number, its inverse denominators (@0, @1, ...), the
 # mark &, and its variables. This takes all the terms that have the same inverse denominators.
@@ -30,17 +34,19 @@ _INVERSE = re.compile(r"@([0-9]+)(?:\^([0-9]+))?")
 
 def small_normal_form(value: FractionSum, ordering: Ordering, units: float) -> FractionSum | None:
     """None if the problem is not small, or takes more than `units` of a `Budget`."""
-    if len(value.terms) != 1:
+    if len(value.terms) != 1 or len(value.ring.names) > _MOST_VARIABLES:
         return None
     ((powers, numerator),) = value.terms.items()
     if len(numerator) > _MOST_TERMS or degree_bound(numerator) + sum(powers) > _HIGHEST_DEGREE:
         return None
     division = _division(ordering, value.ring, min(units, _UNITS_FOR_A_BASIS))
+    if division is None:
+        return None
     try:
-        terms = division and division.normal_form(numerator, powers, Budget(units))
+        terms = division.normal_form(numerator, powers, Budget(min(units, _UNITS_FOR_A_DIVISION)))
     except OverBudgetError:
         return None
-    return None if terms is None else value._replace(terms=terms)
+    return FractionSum(value.ring, value.factors, terms)
 
 
 @lru_cache(maxsize=4096)
@@ -55,9 +61,10 @@ def _basis(ordering: Ordering, units: float) -> list[fmpz_mpoly] | None:
 
 @lru_cache(maxsize=4096)
 def _division(ordering: Ordering, ring: Ring, units: float) -> "_Division | None":
-    elements = _basis(ordering, units)
-    layout = _layout(tuple(map(len, ordering.blocks)), ordering.variables, ring)
-    return None if elements is None else _Division(elements, layout)
+    bases = {group: basis for group in components(ordering) if (basis := _basis(group, units))}
+    if len(bases) < len(components(ordering)):
+        return None
+    return _Division(ordering, bases, ring)
 
 
 class _Layout:
@@ -95,9 +102,13 @@ class _Layout:
         self.variable_images = [self.images[count + order.index(name)] for name in ring.names]
         self._powers: dict[str, Powers] = {}
 
-    def encoded(self, integral: fmpq_mpoly) -> fmpz_mpoly:
-        plain = fmpz_mpoly(integral.str(), self.plain)
-        return plain.compose(*self.variable_images, ctx=self.context)
+    def encoded(self, polynomial: fmpq_mpoly) -> tuple[Any, fmpq]:
+        """A polynomial with integer coefficients, and the number that it has to be scaled by."""
+        text, scale = polynomial.str(), fmpq(1)
+        if "/" in text:
+            scale = content(polynomial)
+            text = (polynomial / scale).str()
+        return fmpz_mpoly(text, self.plain).compose(*self.variable_images, ctx=self.context), scale
 
     def decoded(self, polynomial: fmpz_mpoly, scale: fmpq) -> Terms:
         """Through text, which FLINT writes and reads faster than Python walks over terms."""
@@ -119,33 +130,41 @@ class _Layout:
         return found
 
 
-_MOST_REMEMBERED = 5000
 _layout = lru_cache(maxsize=256)(_Layout)
 
 
 class _Division:
-    def __init__(self, elements: list[fmpz_mpoly], layout: _Layout) -> None:
-        self._layout = layout
-        # The second half of the variables of `basis_polynomials` has the true exponents.
-        half = elements[0].context().nvars() // 2
-        images = [layout.context.constant(1)] * half + layout.images[:half]
-        divisors = [element.compose(*images, ctx=layout.context) for element in elements]
-        self._divisors = fmpz_mpoly_vec(divisors, layout.context)
-        self._cost_of_a_term = 10 + sum(map(len, elements)) // 10
+    """Each group of factors that shares no variable with the others has a basis of its own."""
 
-    def normal_form(self, numerator: fmpq_mpoly, powers: Powers, budget: Budget) -> Terms | None:
+    def __init__(
+        self, ordering: Ordering, bases: dict[Ordering, list[fmpz_mpoly]], ring: Ring
+    ) -> None:
+        self._layout = layout = _layout(tuple(map(len, ordering.blocks)), ordering.variables, ring)
+        image_of = dict(zip([*ordering.factors, *ordering.variables], layout.images, strict=False))
+        # For each factor: its position, the basis, and the units that a term of a remainder costs.
+        self._steps: list[tuple[int, Any, int]] = []
+        for group, elements in bases.items():
+            images = [image_of[each] for each in (*group.factors, *group.variables)]
+            # The second half of the variables of `basis_polynomials` has the true exponents.
+            images[:0] = [layout.context.constant(1)] * len(images)
+            divisors = [element.compose(*images, ctx=layout.context) for element in elements]
+            basis = fmpz_mpoly_vec(divisors, layout.context)
+            cost = 10 + sum(map(len, elements)) // 10
+            self._steps += [(ordering.factors.index(each), basis, cost) for each in group.factors]
+
+    def normal_form(self, numerator: fmpq_mpoly, powers: Powers, budget: Budget) -> Terms:
         """Algorithm 4 of Heller and von Manteuffel, "MultivariateApart", arXiv:2101.08283."""
         layout, marker = self._layout, self._layout.marker
-        scale = content(numerator)
-        rest = layout.encoded(numerator / scale)
-        for inverse, power in zip(layout.images, powers, strict=False):
-            if power:
+        rest, scale = layout.encoded(numerator)
+        for index, basis, cost in self._steps:
+            if powers[index]:
                 # FLINT gives a multiple of the remainder, and the marker tells which.
-                rest = (rest * inverse**power + marker).reduction_primitive_part(self._divisors)
+                rest = rest * layout.images[index] ** powers[index] + marker
+                rest = rest.reduction_primitive_part(basis)
                 multiple = rest.leading_coefficient()
                 rest -= multiple * marker
                 scale /= multiple
-                budget.spend(len(rest) * self._cost_of_a_term)
+                budget.spend(len(rest) * powers[index] * cost)
                 if len(rest) > _MOST_TERMS:
-                    return None
+                    raise OverBudgetError
         return layout.decoded(rest, scale)
