@@ -80,6 +80,13 @@ def has_terminal() -> bool:
     return sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
 
 
+def shows_details() -> bool:
+    if _lowest_shown is not None:
+        return _lowest_shown <= DEBUG
+    logging = sys.modules.get("logging")
+    return logging is not None and bool(logging.getLogger("casbridge").isEnabledFor(DEBUG))
+
+
 def _log(level: int, message: str) -> None:
     if _lowest_shown is not None and level < _lowest_shown:
         return

@@ -10,6 +10,7 @@ from flint import fmpq
 from casbridge.algebra.expression import Expression, Sum
 from casbridge.algebra.factored import Factored
 from casbridge.algebra.factored_sum import FactoredSum
+from casbridge.algebra.pickling import Flattened
 from casbridge.api.formula import Formula
 from casbridge.decompose.methods import decompose
 from casbridge.decompose.result import Decomposed, Univariate
@@ -126,6 +127,13 @@ class Decomposition(Formula):
 
     def __bool__(self) -> bool:
         return next(self._terms(), None) is not None
+
+    def __getstate__(self) -> dict[str, Any]:
+        result: Any = self._result
+        if isinstance(result, Univariate) and result.unchanged is not None:
+            flat: Any = Flattened(result.unchanged)
+            result = result._replace(unchanged=flat)
+        return vars(self) | {"_result": result}
 
     def __str__(self) -> str:
         return self.text()

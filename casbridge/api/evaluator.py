@@ -64,7 +64,8 @@ class Evaluator:
     def _description(self) -> str:
         shown = [*self.variables[:12], *["..."] * (len(self.variables) > 12)]
         count = f"{len(self.results):,} {'result' if len(self.results) == 1 else 'results'}"
-        return f"{count} of ({', '.join(shown)}), {self.operations:,} operations"
+        plural = "s" * (self.operations != 1)
+        return f"{count} of ({', '.join(shown)}), {self.operations:,} operation{plural}"
 
     @cached_property
     def _function(self) -> Callable[..., Any]:

@@ -8,7 +8,6 @@ from zlib import crc32
 
 from flint import fmpq
 
-from casbridge.algebra import pickling  # noqa: F401
 from casbridge.algebra.evaluation import Point, exact_point
 from casbridge.algebra.expression import (
     Expression,
@@ -24,6 +23,8 @@ from casbridge.algebra.expression import (
 )
 from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
+from casbridge.algebra.pickling import Flattened
+from casbridge.algebra.together import together
 from casbridge.decompose.verification import agree
 from casbridge.errors import InputError
 from casbridge.formats.parsing import calls
@@ -48,7 +49,8 @@ class Formula:
     `==` compares the value with that of another result, a rational number or a sympy expression,
     at random points modulo large primes. To compare with text, see whether the difference is 0.
 
-    Results can be hashed, copied and pickled. sympy's functions take them as expressions.
+    Results can be hashed, copied and pickled. sympy's functions take them as expressions, and
+    `float` and `complex` take those without variables.
     """
 
     # The sympy objects that the input had, by name.
@@ -56,7 +58,7 @@ class Formula:
     # Makes sympy leave `x * formula` to the methods here.
     _op_priority = 20.0
 
-    def __init__(self) -> None:
+    def __init__(self, *_: object) -> None:
         raise TypeError(f"a {type(self).__name__} comes from a function such as casbridge.apart")
 
     def _expression(self) -> Expression:
@@ -153,7 +155,10 @@ class Formula:
         return self._combined(other, lambda own, given: _quotient(given, own))
 
     def __pow__(self, exponent: ExpressionLike) -> Self:
-        return self._combined(exponent, power)
+        return self._combined(exponent, _power)
+
+    def __rpow__(self, base: ExpressionLike) -> Self:
+        return self._combined(base, lambda own, given: _power(given, own))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -188,6 +193,20 @@ class Formula:
 
     def __bool__(self) -> bool:
         return self != 0
+
+    def __float__(self) -> float:
+        return float(self.to_sympy())
+
+    def __complex__(self) -> complex:
+        return complex(self.to_sympy())
+
+    def __copy__(self) -> Self:
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: Flattened(x) if isinstance(x, Expression) else x for k, x in vars(self).items()}
 
     def __repr__(self) -> str:
         return self._repr_as(type(self).__name__)
@@ -292,6 +311,13 @@ def _flat_sum(first: Expression, second: Expression) -> Sum:
 def _negated(expression: Expression) -> Sum:
     """Term by term, because the terms of a sum need no common denominator."""
     return Sum([negative(term) for term in _terms(expression)])
+
+
+def _power(base: Expression, exponent: Expression) -> Expression:
+    """An exponent that is a result may be a number without looking like one."""
+    _, above, below = together(exponent)
+    is_number = above.is_constant() and not below
+    return power(base, Number(above.leading_coefficient()) if is_number else exponent)
 
 
 def _quotient(above: Expression, below: Expression) -> Expression:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from casbridge.api.table_contents import TableContents
 from casbridge.api.table_output import Output, optional_path, output_for
 from casbridge.errors import InputError
+from casbridge.formats.extensions import notify_if_misnamed
 from casbridge.formats.parsing.text_source import FileSource
 from casbridge.notices import notify
 
@@ -282,7 +283,9 @@ class Table(TableContents):
         if to or inline or not self._is_self_contained_result() or os.fspath(path) == "-":
             self.convert(to, inline=inline, output=path)
             return
-        with self._output(path), atomic_output(path) as file:
+        if not self._unreadable:
+            notify_if_misnamed(os.fspath(path), self._document, None)
+        with atomic_output(path) as file:
             file.writelines(self._text().blocks())
 
     def check(self, other: Table | FilePath, *, jobs: int | None = None) -> Check:
@@ -376,6 +379,8 @@ class Table(TableContents):
         from casbridge.formats.documents.document import Format
 
         source = self._text()
+        if self._unreadable:
+            return True
         has_rules = named_rules_path(source, next(source.blocks(), ""))
         return bool(self.summary) and not has_rules and self._document.format is not Format.PFD
 

@@ -34,8 +34,10 @@ class TableContents:
     failures: tuple[str, ...] = ()
     without_rule: tuple[str, ...] = ()
 
-    # No source: the table went to a stream. No path: it has no file that lasts.
+    # Why the table has no items, if it went to a stream or is LaTeX.
+    _unreadable = ""
     _source: TextSource | None
+    # None if it has no file that lasts.
     _path: str | None = None
     _reading: tuple[str | None, ...] = ()
 
@@ -47,8 +49,11 @@ class TableContents:
         polyratfun: str | None = None,
         with_definitions: FilePath | None = None,
     ) -> None:
+        from casbridge.workflows.inputs import warn_if_file_name
+
         if not isinstance(text, str):
             raise InputError("Table takes the text of a table; casbridge.read takes a file")
+        warn_if_file_name(text)
         self._source = StringSource(text, "<expression>")
         rules = None if with_definitions is None else os.fspath(with_definitions)
         self._reading = dialect, polyratfun, rules
@@ -103,14 +108,12 @@ class TableContents:
         return "".join(self._text().blocks())
 
     def __repr__(self) -> str:
-        return (
-            "<Table, written to a stream>" if self._source is None else f"<Table {self._title()}>"
-        )
+        return f"<Table {self._unreadable or self._title()}>"
 
     def _repr_html_(self) -> str | None:
         from html import escape
 
-        if self._source is None:
+        if self._unreadable:
             return None
         cell = '<td style="text-align: left"><code>{}</code></td>'
         rows = [
@@ -137,7 +140,7 @@ class TableContents:
 
     def _text(self) -> TextSource:
         if self._source is None:
-            raise InputError("this table was written to a stream, and cannot be read again")
+            raise InputError(f"a table {self._unreadable} cannot be read again")
         return self._source
 
     def _open(self) -> Self:
@@ -152,6 +155,8 @@ class TableContents:
 
     @cached_property
     def _document(self) -> Document:
+        if self._unreadable:
+            raise InputError(f"a table {self._unreadable} cannot be read again")
         return read_document(self._text(), *self._reading)
 
     @cached_property

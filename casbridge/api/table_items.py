@@ -39,10 +39,6 @@ class Item(Formula):
     def __str__(self) -> str:
         return expression_text(self._tree)
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Text is shorter than its tree, and is never nested too deeply for pickle."""
-        return {key: x for key, x in vars(self).items() if key != "_tree" or not self._written}
-
     @property
     def coefficients(self) -> dict[str, Item]:
         """The coefficient of each master integral or other function, and under "1" of none."""

@@ -6,14 +6,14 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from casbridge.errors import FailedEntriesWarning
 from casbridge.formats.documents.files import is_stream
 from casbridge.formats.extensions import EXTENSIONS, notify_if_misnamed
 from casbridge.formats.parsing.text_source import FileSource
 from casbridge.notices import WARNING, showing
-from casbridge.system.scratch import scratch_folder
+from casbridge.system.scratch import is_in_scratch_folder, scratch_folder
 
 if TYPE_CHECKING:
     from casbridge.api.table import Table
@@ -21,13 +21,12 @@ if TYPE_CHECKING:
     from casbridge.formats.documents.document import Document
 
 
-class Output:
+class Output(NamedTuple):
     """`path` is the file to write, or None for standard output. `finish` gives the new table."""
 
-    def __init__(self, path: str | None, is_scratch: bool, reading: tuple[str | None, ...]) -> None:
-        self.path = path
-        self.is_scratch = is_scratch
-        self._reading = reading
+    path: str | None
+    to: str | None
+    reading: tuple[str | None, ...]
 
     def finish(self, summary: str, failures: Iterable[str] = ()) -> Table:
         from casbridge.api.table import Table
@@ -35,12 +34,16 @@ class Output:
         path = self.path
         if path is None or is_stream(path):
             table = Table._of(None, None)
-        elif self.is_scratch:
+            table._unreadable = "written to a stream"
+        elif self.to == "latex":
+            table = Table._of(FileSource(path), None)
+            table._unreadable = "in LaTeX"
+        elif is_in_scratch_folder(path):
             # The open file outlives its folder, and leaves nothing behind.
-            table = Table._of(FileSource(path), None, *self._reading)
+            table = Table._of(FileSource(path), None, *self.reading)
             table._document = table._document._replace(name=os.path.basename(path))
         else:
-            table = Table._of(FileSource(path), path, *self._reading)
+            table = Table._of(FileSource(path), path, *self.reading)
         table.summary, table.failures = summary, tuple(failures)
         if table.failures:
             count, first = len(table.failures), table.failures[0]
@@ -65,13 +68,13 @@ def output_for(
             stack.enter_context(showing(WARNING))
         if output is None:
             folder = stack.enter_context(scratch_folder())
-            yield Output(os.path.join(folder, _scratch_name(document, to)), True, reading)
+            yield Output(os.path.join(folder, _scratch_name(document, to)), to, reading)
         elif (path := os.fspath(output)) == "-":
-            yield Output(None, False, reading)
+            yield Output(None, to, reading)
         else:
             if document is not None:
                 notify_if_misnamed(path, document, to)
-            yield Output(path, False, reading)
+            yield Output(path, to, reading)
 
 
 def _scratch_name(document: Document | None, to: str | None) -> str:

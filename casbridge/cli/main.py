@@ -13,7 +13,7 @@ from casbridge.cli.commands import build_parser
 from casbridge.cli.messages import complain, say
 from casbridge.cli.several_inputs import runs_for
 from casbridge.cli.usage import expression_hint, looks_like_expression
-from casbridge.errors import CasbridgeError, FailedEntriesWarning, InputError
+from casbridge.errors import CasbridgeError, InputError
 from casbridge.notices import DEBUG, showing
 from casbridge.system.full_disk import named_standard_output, writing_to
 from casbridge.system.stopping import stop_promptly
@@ -26,8 +26,8 @@ def main(words: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if words is None else words)
     try:
         arguments = build_parser(words).parse(words)
-        # The commands name each failed entry themselves.
-        ignoring = warnings.catch_warnings(action="ignore", category=FailedEntriesWarning)
+        # These are worded for Python. The commands name each failed entry themselves.
+        ignoring = warnings.catch_warnings(action="ignore", category=UserWarning)
         with showing(arguments.level), ignoring:
             return max(_run_once(each) for each in runs_for(arguments))
     except BrokenPipeError:

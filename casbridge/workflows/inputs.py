@@ -29,7 +29,7 @@ class Reader:
     def nested(self, value: Any) -> Any:
         """An expression, or nested Python lists of expressions."""
         if isinstance(value, str):
-            _warn_if_file_name(value)
+            warn_if_file_name(value)
         return map_nested(self._read, value)
 
     def _read(self, value: Any) -> Any:
@@ -84,7 +84,7 @@ class Reader:
         return expression.value
 
 
-def _warn_if_file_name(text: str) -> None:
+def warn_if_file_name(text: str) -> None:
     if len(text) < 4096 and os.path.isfile(text):
         frame, level = sys._getframe(), 1
         while frame.f_back and frame.f_globals.get("__name__", "").startswith("casbridge."):

@@ -54,6 +54,18 @@ def test_a_copy_is_the_same_result(result, copied):
     assert str(twin * "x") == str(result * "x")
 
 
+def test_deep_results_pickle():
+    text = "1+y*(" * 1500 + "1" + ")" * 1500
+    for deep in apart(text, "x"), Table(text)[0] + 0:
+        assert pickle.loads(pickle.dumps(deep)).evaluate(y=1) == 1501
+
+
+def test_numbers_convert():
+    assert (float(apart("1/x").subs(x=4)), complex(apart("1/I")), 2 ** apart("3")) == (0.25, -1j, 8)
+    with pytest.raises(TypeError):
+        float(apart("1/x"))
+
+
 def test_results_come_back_from_fresh_processes():
     texts = [TEXT, "G[1,ϵ]/(x*(x+ϵ))"]
     with multiprocessing.get_context("spawn").Pool(1) as pool:

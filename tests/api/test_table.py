@@ -131,6 +131,14 @@ def test_a_table_outlives_its_file_and_pickles(path):
             assert twin.apart() == table
 
 
+def test_latex_can_be_written_but_not_read(path):
+    latex = read(path).apart(to="latex")
+    latex.write(path.with_suffix(".tex"))
+    assert repr(latex) == "<Table in LaTeX>" and "\\frac" in path.with_suffix(".tex").read_text()
+    with pytest.raises(InputError, match="cannot be read again"):
+        latex.shrink()
+
+
 def test_check_names_the_differences(path):
     check = read(path).check(Table(RULES.replace("x-y", "y-x")))
     assert not check and check.compared == 2

@@ -42,6 +42,14 @@ def test_quiet_keeps_the_result_and_the_errors(cli):
     assert "division by zero" in cli("apart", "-q", "-e", "1/0").err
 
 
+def test_verbose_shows_each_entry(cli, caplog):
+    caplog.set_level("DEBUG")
+    cli("apart", "-e", "{f[1] -> x/(x+1)}")
+    assert not caplog.text
+    cli("apart", "-v", "-e", "{f[1] -> x/(x+1)}")
+    assert "the dialect mathematica" in caplog.text and "f[1]: 7 -> 11 characters" in caplog.text
+
+
 def test_verbose_shows_where_an_error_arose(cli):
     assert "Traceback" in cli("apart", "-v", "-e", "1/0").err
     assert "Traceback" not in cli("apart", "-e", "1/0").err

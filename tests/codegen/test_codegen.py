@@ -200,6 +200,11 @@ def test_refusals(cli, text, options, message):
     assert message in err
 
 
+def test_a_comment_after_a_statement_hides_no_result():
+    table = Table("Symbol x;\nLocal F = 1/x; * the first\nLocal G = 2/x;\n")
+    assert table.codegen().results == ("F", "G")
+
+
 def test_a_string_is_left_out_with_a_notice(caplog):
     assert Table('{"name" -> "box", a -> 1/x}').codegen().results == ("a",)
     assert 'give no result: 1, first "name"' in caplog.text

@@ -19,7 +19,7 @@ from casbridge.formats.documents.document import Document, Entry
 from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.printing.fraction_text import abbreviation_prefix, abbreviations
 from casbridge.formats.writing import entry_syntax, write_document
-from casbridge.notices import inform
+from casbridge.notices import detail, inform, shows_details
 from casbridge.workflows.tables.checkpoint import (
     Checkpoint,
     CheckpointPlace,
@@ -107,6 +107,11 @@ def _stamp(source: str | None) -> str:
     return f"{status.st_size} {status.st_mtime_ns}"
 
 
+def _step_text(entry: Entry, record: EntryRecord) -> str:
+    sizes = f"{len(entry.text):,} -> {record.characters:,} characters"
+    return f"{entry.name or entry.place}: {sizes}, {record.seconds:.3f} s"
+
+
 class _Table:
     def __init__(self, document: Document, settings: TableSettings, checkpoint: Checkpoint) -> None:
         self._document = document
@@ -138,6 +143,7 @@ class _Table:
             may_postpone=True,
             on_wait=self._checkpoint.save_if_due,
         )
+        is_verbose = shows_details()
         with workers, Progress("entries", size) as progress:
             for result in workers.unordered(self._jobs(progress)):
                 entry = self._running.pop(result.key)
@@ -147,6 +153,8 @@ class _Table:
                 else:
                     self._checkpoint.add(result)
                     self._note(result.record)
+                    if is_verbose:
+                        detail(_step_text(entry, result.record))
                 progress.advance(1, len(entry.text))
         if self._failures and not self._any_finished:
             others = len(self._failures) - 1
