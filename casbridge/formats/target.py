@@ -79,6 +79,10 @@ class Target:
             return self.conversion in STYLES
         return self.document.format not in ONE_LINE_EACH
 
+    @property
+    def lists_definitions(self) -> bool:
+        return bool(self.conversion and WRITERS[self.conversion].lists_definitions)
+
     def definition_style(self, outline: Outline) -> DefinitionStyle:
         document = self.document
         if self.conversion:

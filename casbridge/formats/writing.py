@@ -51,7 +51,7 @@ def entry_syntax(
 def naming_style(document: Document, to: str | None, beside: bool = False) -> NamingStyle | None:
     """How the texts may use definitions, or None if the output format cannot hold any."""
     target = Target(document, to)
-    if target.conversion == "json" and not beside:
+    if target.lists_definitions and not beside:
         return NamingStyle(JSON_COSTS, document.examined(Outline))
     return _naming_style(target, document, beside)
 
@@ -122,7 +122,7 @@ def _naming_style(target: Target, document: Document, beside: bool) -> NamingSty
 def _self_contained(target: Target, rewrite: Rewrite) -> Iterator[str]:
     naming = _naming_style(target, rewrite.document, beside=False)
     if naming is None:
-        if rewrite.definitions and target.conversion != "json":
+        if rewrite.definitions and not target.lists_definitions:
             raise InputError("this format holds no definitions; add --inline, or --to mathematica")
         return target.chunks(rewrite)
     style, definitions = target.definition_style(naming.outline), rewrite.definitions

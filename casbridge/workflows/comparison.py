@@ -37,6 +37,7 @@ from casbridge.formats.documents.values import Path, Value, from_last_label, pat
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Place, blank_comments
 from casbridge.formats.printing.neutral_spelling import LooseSpelling, NeutralSpelling
+from casbridge.notices import notify
 
 _ENTRY_OVERHEAD = 30
 # Mathematica needs brackets where FORM has none.
@@ -102,6 +103,15 @@ class Comparison:
         for side, document in enumerate(self._documents):
             for text in (self._unread[side] - self._unread[1 - side]).elements():
                 yield f"{excerpt(text)}: compared as text, and only in {document.name}"
+
+    def report(self) -> None:
+        """After `differences`: warn that some statements could not be compared by value."""
+        for document, texts in zip(self._documents, self._unread, strict=True):
+            if count := texts.total():
+                notify(
+                    f"{document.name}: {count:,} statement{'s' * (count > 1)} compared as text;"
+                    f" the first is {excerpt(next(iter(texts)))}"
+                )
 
     def _pieces(self, side: int) -> Iterator[Piece]:
         """Notes the text that has a meaning but no value; a wrapper's goes with its left side."""

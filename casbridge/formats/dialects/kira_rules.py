@@ -64,7 +64,12 @@ def kira_rules(scanner: Scanner, layout: RuleLayout) -> Iterator[Piece]:
         end = layout.end.match(text, at)
         if not end or not (zero or (terms and text[start.end()] == "+")):
             break
-        yield from (space, Label.of(left, name, True), gap, Padding(padding) if zero else _SUM_START)
+        yield from (
+            space,
+            Label.of(left, name, True),
+            gap,
+            Padding(padding) if zero else _SUM_START,
+        )
         for term in terms or [None]:
             at = term.start(3) if term else start.end() - 1
             if lines := text.count("\n", counted, at):

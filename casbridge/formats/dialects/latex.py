@@ -17,6 +17,8 @@ def latex_chunks(rewrite: Rewrite) -> Iterator[str]:
     for factor, name in rewrite.names.items():
         inverse = writer.terms(parse(f"1/({factor.text})", syntax))
         yield from _equation(writer.unknown(name), inverse)
+    for name, text in rewrite.definitions:
+        yield from _equation(writer.unknown(name), writer.terms(parse(text, syntax)))
     for value in values(rewrite.document):
         terms: list[str] = []
         for entry in value.terms:

@@ -37,11 +37,14 @@ class Reader(NamedTuple):
 class Writer(NamedTuple):
     """The module has `NAME_chunks(rewrite)`, where NAME is the key that `--to` takes.
 
-    If the format `refuses_names`, a trial run looks for them before the work starts.
+    If the format `refuses_names`, a trial run looks for them before the work starts. If it
+    `lists_definitions`, it writes those of the rewrite itself; those of a programming language
+    are in `definition_styles`.
     """
 
     module: str
     refuses_names: bool = True
+    lists_definitions: bool = False
 
 
 # In the order in which they are asked. The last one takes anything.
@@ -69,8 +72,8 @@ WRITERS = {
     "form": Writer("to_form"),
     "maple": Writer("to_lists"),
     "pfd": Writer("pfd"),
-    "json": Writer("json_table", refuses_names=False),
-    "latex": Writer("latex", refuses_names=False),
+    "json": Writer("json_table", refuses_names=False, lists_definitions=True),
+    "latex": Writer("latex", refuses_names=False, lists_definitions=True),
 }
 
 # These are written only in their own layout, with each entry on one line and no definitions.
