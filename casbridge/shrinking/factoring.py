@@ -8,19 +8,15 @@ from casbridge.shrinking.nesting import Nester
 from casbridge.shrinking.workspace import Factorization, Workspace
 
 _FEWEST_TERMS = 4
-_TRIES = 3
 
 
 class Factorer:
-    """Collects a polynomial by one variable, factors the coefficients, and goes on with those.
+    """Collects a polynomial by its variable of lowest degree, factors the coefficients, and goes
+    on with their factors."""
 
-    It tries the `tries` variables of lowest degree. With none, polynomials are factored only once.
-    """
-
-    def __init__(self, nester: Nester, space: Workspace, tries: int) -> None:
+    def __init__(self, nester: Nester, space: Workspace) -> None:
         self._nester = nester
         self._space = space
-        self._tries = tries
         self._variables = [nester.graph.symbol(name) for name in space.names]
         self._done: dict[str, Term] = {}
 
@@ -52,31 +48,16 @@ class Factorer:
         return self._done[text]
 
     def _collected(self, polynomial: fmpq_mpoly) -> Term:
-        space, used = self._space, []
-        if self._tries and len(polynomial) >= _FEWEST_TERMS and polynomial.total_degree() > 1:
-            degrees = polynomial.degrees()
-            used = sorted((index for index, n in enumerate(degrees) if n), key=degrees.__getitem__)
-        if len(used) < 2 or not space.can_factor(polynomial):
+        space, degrees = self._space, polynomial.degrees()
+        used = [index for index, degree in enumerate(degrees) if degree]
+        is_plain = len(polynomial) < _FEWEST_TERMS or len(used) < 2 or polynomial.total_degree() < 2
+        if is_plain or not space.can_factor(polynomial):
             return self._nester.polynomial(polynomial, self._variables)
-        trials = {index: self._coefficients(polynomial, index) for index in used[: self._tries]}
-        variable = used[0]
-        if len(trials) > 1:
-            variable = min(trials, key=lambda index: self._cost(trials[index]))
+        variable = min(used, key=degrees.__getitem__)
         terms = []
-        for power, own in trials[variable]:
-            monomial, p, q = self._product(own)
-            items = ((self._variables[variable], power),) if power else ()
-            terms.append((monomial_product(monomial, items), p, q))
+        for power, coefficient in enumerate(space.coefficients(polynomial, variable)):
+            if coefficient:
+                monomial, p, q = self._polynomial(coefficient)
+                items = ((self._variables[variable], power),) if power else ()
+                terms.append((monomial_product(monomial, items), p, q))
         return self._nester.nested(terms)
-
-    def _cost(self, coefficients: list[tuple[int, Factorization]]) -> float:
-        return sum([self._space.product_cost(*own) + 2 * min(n, 2) for n, own in coefficients])
-
-    def _coefficients(self, polynomial: fmpq_mpoly, index: int) -> list[tuple[int, Factorization]]:
-        variable, power, found = self._space.context.gen(index), 0, []
-        while polynomial:
-            polynomial, lowest = divmod(polynomial, variable)
-            if lowest:
-                found.append((power, self._space.factorized(lowest)))
-            power += 1
-        return found

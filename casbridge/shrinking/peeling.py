@@ -8,13 +8,17 @@ Every step is an identity between polynomials, so the choices below affect only 
 """
 
 from collections.abc import Sequence
+from enum import Enum, auto
+from math import inf
+from random import Random
 from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
-from casbridge.algebra.fraction_sum import Terms, add_term
+from casbridge.algebra.fraction_sum import Terms, add_term, shifted
 from casbridge.algebra.ordering import Powers
 from casbridge.shrinking.budget import OutOfBudgetError
+from casbridge.shrinking.hypersurfaces import Hypersurface
 from casbridge.shrinking.quotient_rings import QuotientRing
 from casbridge.shrinking.representatives import shortest_representative
 from casbridge.shrinking.workspace import Workspace
@@ -22,15 +26,35 @@ from casbridge.shrinking.workspace import Workspace
 # Two terms are never shorter than this.
 _SHORTEST_SUM = 12
 _DEEPEST = 12
+_LONG_NUMERATOR = 300
+_BULK = 3
+_LONGEST_TO_EXCHANGE = 400
+
+
+class Pick(Enum):
+    """Which pole is taken off next."""
+
+    IN_ORDER = auto()
+    FEWEST_DENOMINATORS_LEFT = auto()
+    SHORT_RESIDUE_AT_LONG_POLE = auto()
 
 
 class Strategy(NamedTuple):
-    """`order` lists the denominators in the order in which to cancel them. Only `poles` are
-    taken off. `pick` is how the next one is chosen: see `_Peeler._rank`."""
+    """Denominators are cancelled in the `order`. Only those in `poles` are taken off."""
 
     order: Sequence[int]
-    poles: Sequence[int]
-    pick: str
+    poles: frozenset[int]
+    pick: Pick
+
+    def changed(self, random: Random) -> "Strategy":
+        """With one denominator moved. Only `random()` is the same in every version of Python."""
+        order = list(self.order)
+        moved = order.pop(int(random.random() * len(order)))
+        order.insert(int(random.random() * (len(order) + 1)), moved)
+        return self._replace(order=order)
+
+    def shuffled(self, random: Random) -> "Strategy":
+        return self._replace(order=sorted(self.order, key=lambda _: random.random()))
 
 
 class _Residue(NamedTuple):
@@ -45,11 +69,16 @@ _Fraction = tuple[Powers, fmpq_mpoly]
 
 
 def peeled(
-    space: Workspace, ring: QuotientRing, powers: Powers, numerator: fmpq_mpoly, how: Strategy
+    space: Workspace,
+    ring: QuotientRing,
+    powers: Powers,
+    numerator: fmpq_mpoly,
+    how: Strategy,
+    limit: float = inf,
 ) -> Terms:
     """The shortest sum that is found for a cancelled fraction before the budget ends."""
     terms: Terms = {}
-    _, fractions = _Peeler(space, how).decomposed(ring, powers, numerator, float("inf"))
+    _, fractions = _Peeler(space, how).decomposed(ring, powers, numerator, limit)
     for own, top in fractions:
         add_term(terms, own, top)
     return terms
@@ -60,7 +89,7 @@ class _Peeler:
         self._space = space
         self._budget = space.budget
         self._how = how
-        self._position = {index: place for place, index in enumerate(how.order)}
+        self._poles = [index for index in how.order if index in how.poles]
 
     def decomposed(
         self, ring: QuotientRing, powers: Powers, numerator: fmpq_mpoly, limit: float
@@ -95,6 +124,7 @@ class _Peeler:
     def _single(
         self, ring: QuotientRing, powers: Powers, numerator: fmpq_mpoly
     ) -> tuple[float, _Fraction]:
+        self._budget.charge(15)
         if not numerator:
             return 0, (powers, numerator)
         cost, numerator = shortest_representative(self._space, ring, numerator)
@@ -104,8 +134,8 @@ class _Peeler:
         self, ring: QuotientRing, powers: Powers, numerator: fmpq_mpoly, ranks: dict[int, float]
     ) -> _Residue | None:
         """`ranks` are from earlier steps. They hold for poles that no term has touched since."""
-        poles = [index for index in self._how.poles if powers[index]] if numerator else []
-        if self._how.pick == "in order":
+        poles = [index for index in self._poles if powers[index]] if numerator else []
+        if self._how.pick is Pick.IN_ORDER:
             found = (self._residue(ring, powers, numerator, index) for index in poles)
             return next(filter(None, found), None)
         fresh: dict[int, _Residue | None] = {}
@@ -114,30 +144,31 @@ class _Peeler:
             if pole in fresh:
                 return fresh[pole]
             fresh[pole] = residue = self._residue(ring, powers, numerator, pole)
-            ranks[pole] = float("inf") if residue is None else self._rank(residue)
+            ranks[pole] = inf if residue is None else self._rank(residue)
         return None
 
     def _rank(self, residue: _Residue) -> float:
         size, pole = len(residue.numerator), residue.vanishing[0]
         degree = sum(map(int.__mul__, residue.powers, self._space.degrees))
-        if self._how.pick == "fewest poles":
+        if self._how.pick is Pick.FEWEST_DENOMINATORS_LEFT:
             return degree + size / (size + 1)
-        rank = size + degree
-        if self._how.pick == "small residue":
-            return rank
-        return rank / len(self._space.factors[pole]) ** 2
+        return (size + degree) / len(self._space.factors[pole]) ** 2
 
     def _residue(
         self, ring: QuotientRing, powers: Powers, numerator: fmpq_mpoly, pole: int
     ) -> _Residue | None:
-        self._budget.spend(15)
-        inner = ring.extended(pole)
+        self._budget.spend(25)
+        inner = ring.extended(pole, self._budget)
         if inner is None or inner.basis[-1].is_constant():
             return None
         others = [index for index, power in enumerate(powers) if power and index != pole]
         vanishing = [pole, *(index for index in others if not inner.image(index))]
         own = tuple(0 if index in vanishing else power for index, power in enumerate(powers))
-        own, top = self._cancelled(inner, own, inner.reduced(numerator, self._budget))
+        found = None
+        if not ring.generators and not inner.is_linear and len(numerator) > _LONG_NUMERATOR:
+            surface = Hypersurface.of(self._space, inner, pole)
+            found = surface and surface.residue(own, numerator, self._how.order)
+        own, top = self._cancelled(inner, *(found or (own, inner.reduced(numerator, self._budget))))
         return _Residue(inner, top, own, vanishing)
 
     def _cancelled(self, ring: QuotientRing, powers: Powers, numerator: fmpq_mpoly) -> _Fraction:
@@ -157,11 +188,46 @@ class _Peeler:
         """The residue's terms over the pole."""
         pole = tuple(n if index in residue.vanishing else 0 for index, n in enumerate(powers))
         cost = self._space.denominator_cost(pole)
-        inner_cost, fractions = self.decomposed(
-            residue.ring, residue.powers, residue.numerator, limit - cost
-        )
+        own, numerator = residue.powers, residue.numerator
+        if not residue.ring.is_linear and len(numerator) <= _LONGEST_TO_EXCHANGE:
+            most = tuple(map(int.__sub__, powers, pole))
+            own, numerator = self._exchanged(residue.ring, own, numerator, most)
+        inner_cost, fractions = self.decomposed(residue.ring, own, numerator, limit - cost)
         cost += inner_cost + 2 * (len(fractions) > 1)
         return cost, [(tuple(map(int.__add__, own, pole)), top) for own, top in fractions]
+
+    def _exchanged(
+        self, ring: QuotientRing, powers: Powers, numerator: fmpq_mpoly, most: Powers
+    ) -> _Fraction:
+        """Modulo the poles, different denominators give the same fraction. Put cancelled factors
+        back, up to the powers `most`, wherever others then cancel and leave it shorter."""
+
+        def weighed(own: Powers, top: fmpq_mpoly) -> float:
+            bulk = sum(
+                [n * len(factor) for n, factor in zip(own, self._space.factors, strict=True)]
+            )
+            return self._single(ring, own, top)[0] + _BULK * bulk
+
+        cost = weighed(powers, numerator)
+        improved = True
+        while improved:
+            improved = False
+            for index in reversed(self._how.order):
+                widened = numerator
+                for power in range(powers[index] + 1, most[index] + 1):
+                    if ring.image(index).is_constant():
+                        break
+                    widened = ring.reduced(widened * ring.image(index), self._budget)
+                    others, top = self._cancelled(
+                        ring, shifted(powers, index, -powers[index]), widened
+                    )
+                    own = shifted(others, index, power)
+                    if sum(own) < sum(powers) + power - powers[index]:
+                        own_cost = weighed(own, top)
+                        if own_cost < cost:
+                            cost, powers, numerator, improved = own_cost, own, top, True
+                            break
+        return powers, numerator
 
     def _rest(
         self,
@@ -172,7 +238,9 @@ class _Peeler:
         fractions: list[_Fraction],
     ) -> _Fraction:
         # Over their own common denominator first, which is much smaller.
-        common = tuple(map(max, *(own for own, _ in fractions), [0] * len(powers)))
+        common = tuple(
+            map(max, zip([0] * len(powers), *(own for own, _ in fractions), strict=True))
+        )
         part = numerator * 0
         for own, top in fractions:
             part += self._space.widened(top, own, common)

@@ -14,8 +14,8 @@ from flint import fmpq_mpoly
 from casbridge.shrinking.budget import Budget, OutOfBudgetError
 
 # A basis that needs more than this is not worth having: its divisions would be slow too.
-_BASIS_WORK = 30_000
-_MOST_ELEMENTS = 40
+_BASIS_WORK = 15_000
+_MOST_ELEMENTS = 25
 
 _Element = tuple[fmpq_mpoly, fmpq_mpoly | None]
 """A basis element, and its cofactor unless that is zero."""
@@ -32,10 +32,10 @@ class QuotientRing:
     ) -> None:
         self._factors = factors
         self.generators = generators
-        self._elements = elements
         self.basis = [element for element, _ in elements]
         self.is_linear = all(element.total_degree() == 1 for element in self.basis)
         self._images: dict[int, fmpq_mpoly] = {}
+        self._bases: dict[str, list[_Element]] = {}
         self._extensions: dict[int, QuotientRing | None] = {}
 
     def reduced(self, polynomial: fmpq_mpoly, budget: Budget) -> fmpq_mpoly:
@@ -53,37 +53,54 @@ class QuotientRing:
             self._images[index] = self.reduced(self._factors[index], Budget(float("inf")))
         return self._images[index]
 
-    def extended(self, index: int) -> "QuotientRing | None":
+    def extended(self, index: int, budget: Budget) -> "QuotientRing | None":
         """Modulo one more denominator, which is not zero here. None if the basis is too hard."""
         if index not in self._extensions:
-            try:
-                elements = _completed(self.basis, self.image(index), Budget(_BASIS_WORK))
-                ring = QuotientRing(self._factors, (*self.generators, index), elements)
-            except OutOfBudgetError:
-                ring = None
-            self._extensions[index] = ring
+            elements = self._basis_with(self.image(index), budget)
+            generators = (*self.generators, index)
+            self._extensions[index] = (
+                QuotientRing(self._factors, generators, elements) if elements else None
+            )
         return self._extensions[index]
 
     def quotient(self, polynomial: fmpq_mpoly, index: int, budget: Budget) -> fmpq_mpoly | None:
         """A normal form divided by a denominator, or None if that is not known to go evenly."""
         divisor = self.image(index)
-        if not divisor:
-            return None
+        return self.quotient_by(polynomial, divisor, budget) if divisor else None
+
+    def quotient_by(
+        self, polynomial: fmpq_mpoly, divisor: fmpq_mpoly, budget: Budget
+    ) -> fmpq_mpoly | None:
         if self.is_linear:
             budget.spend(_division_work(polynomial, divisor))
             quotient, remainder = divmod(polynomial, divisor)
             return None if remainder else quotient
-        extension = self.extended(index)
-        if extension is None:
+        elements = self._basis_with(divisor, budget)
+        if not elements:
             return None
-        remainder, steps = _divided(polynomial, extension._elements, budget)
+        remainder, steps = _divided(polynomial, elements, budget)
         if remainder:
             return None
         return self.reduced(_combined(steps, polynomial * 0, budget), budget)
 
+    def _basis_with(self, added: fmpq_mpoly, budget: Budget) -> list[_Element]:
+        """Empty if it is too hard."""
+        if self.is_linear and added.total_degree() == 1:
+            return [*((element, None) for element in self.basis), (added, None)]
+        text = added.str()
+        if text not in self._bases:
+            own = Budget(min(_BASIS_WORK, budget.left))
+            granted = own.left
+            try:
+                self._bases[text] = _completed(self.basis, self.reduced(added, own), own)
+            except OutOfBudgetError:
+                self._bases[text] = []
+            budget.spend(granted - own.left)
+        return self._bases[text]
+
 
 def _division_work(dividend: fmpq_mpoly, divisor: fmpq_mpoly) -> float:
-    return 3 + len(dividend) * (0.04 + 0.02 * len(divisor))
+    return 3 + len(dividend) * (0.015 + 0.004 * len(divisor))
 
 
 def _divided(
@@ -151,7 +168,7 @@ def _completed(basis: list[fmpq_mpoly], added: fmpq_mpoly, budget: Budget) -> li
     while pairs and any(leads[-1]):
         _, multiple, first, second = heappop(pairs)
         waiting.remove((first, second))
-        budget.spend(20 + len(leads))
+        budget.spend(30 + 2 * len(leads))
         if is_redundant(multiple, first, second):
             continue
         polynomial, cofactor = zero, zero

@@ -18,6 +18,7 @@ from casbridge.algebra.rational import add_polynomials
 from casbridge.algebra.ring import sorted_ring
 from casbridge.shrinking.budget import Budget
 from casbridge.shrinking.pieces import cancelled, term_count
+from casbridge.shrinking.workspace import coefficients_in
 
 Simple = tuple[tuple[Factor, int], ...]
 """A product of powers, of either sign, of factors in the regulators."""
@@ -71,16 +72,6 @@ def split(value: FractionSum, regulators: Sequence[str], budget: Budget) -> Spli
     budget.spend(sum([20 + term_count(piece) * len(piece.factors) / 10 for _, piece in parts]))
     pieces = [(simple, cancelled(piece)) for simple, piece in parts]
     return Split(tuple(prefactor.items()), [part for part in pieces if part[1].terms])
-
-
-def _coefficients(polynomial: fmpq_mpoly, position: int, budget: Budget) -> list[fmpq_mpoly]:
-    """Of each power of one variable, lowest first."""
-    variable, found = polynomial.context().gen(position), []
-    budget.spend(int(polynomial.degrees()[position]) * (3 + len(polynomial) / 30))
-    while polynomial:
-        polynomial, lowest = divmod(polynomial, variable)
-        found.append(lowest)
-    return found
 
 
 def _without_prefactor(
@@ -142,8 +133,9 @@ def _partial_fractions(
         own = tuple([(value.factors[index], powers[index]) for index in poles if powers[index]])
         others = tuple([0 if index in poles else n for index, n in enumerate(powers)])
         groups: dict[Simple, list[fmpq_mpoly]] = {}
-        budget.spend(sum([factor.degree * power for factor, power in own]) ** 2)
-        for degree, coefficient in enumerate(_coefficients(numerator, position, budget)):
+        degrees = [factor.degree * power for factor, power in own]
+        budget.spend((sum(degrees) + int(numerator.degrees()[position])) ** 2)
+        for degree, coefficient in enumerate(coefficients_in(numerator, position, budget)):
             if coefficient:
                 fractions = _monomial_over(name, degree, own)
                 budget.spend(len(fractions) * (3 + len(coefficient) / 20))

@@ -1,25 +1,35 @@
 """The search for a short form of one piece, in which several decompositions compete."""
 
-from collections.abc import Iterator
 from contextlib import suppress
-from math import comb, prod
+from math import inf
+from random import Random
 from typing import NamedTuple
 
+from flint import fmpq_mpoly
+
 from casbridge.algebra import pickling  # noqa: F401  # Searches are sent to workers.
-from casbridge.algebra.fraction_sum import FractionSum, Terms, add_term
+from casbridge.algebra.fraction_sum import FractionSum, Terms
+from casbridge.algebra.ordering import Powers
 from casbridge.shrinking.budget import Budget, OutOfBudgetError
 from casbridge.shrinking.factoring import Factorer
 from casbridge.shrinking.graph import Form, Graph
 from casbridge.shrinking.nesting import Nester
-from casbridge.shrinking.peeling import Strategy, peeled
+from casbridge.shrinking.peeling import Pick, Strategy, peeled
+from casbridge.shrinking.pieces import term_count
 from casbridge.shrinking.quotient_rings import QuotientRing
 from casbridge.shrinking.recombining import recombined
+from casbridge.shrinking.regrouping import regrouped, together
 from casbridge.shrinking.settings import Prices
 from casbridge.shrinking.workspace import Workspace
 
-_PICKS = ["large pole"]
+# Terms are added in pairs if their denominators differ in at most this many factors.
 _REACH = 2
-_TRIES = 3
+# Changes of the order that may fail in a row, for each pole.
+_PATIENCE = 2
+_SHARE_FOR_REGROUPING = 0.25
+# Multiples of the best cost: for a sum to be recombined, and for the given form to be kept.
+_WORTH_RECOMBINING = 1.2
+_CLOSE = 2
 
 
 class Search(NamedTuple):
@@ -37,54 +47,72 @@ def short_forms(search: Search) -> list[Form]:
     used = {name for top in value.terms.values() for name in value.ring.used_names(top)}
     names = sorted(used.union(*(factor.variables for factor in value.factors)))
     space = Workspace(names, value.factors, search.prices, Budget(search.work))
-    terms = space.terms_of(value)
-    candidates = [("as is", terms)]
-    with suppress(OutOfBudgetError):
-        for candidate in _candidates(space, terms, search):
-            candidates.append(candidate)
-    costs = [space.sum_cost(own) for _, own in candidates]
-    best = min(range(len(costs)), key=costs.__getitem__)
+    poles = [
+        index
+        for index, factor in enumerate(value.factors)
+        if not set(factor.variables).issubset(search.fixed)
+    ]
+    given = space.terms_of(value)
+    forms = [given]
+    if search.work > 0 and poles and (len(given) > 1 or term_count(value) > 1):
+        competition = _Competition(space, given, poles)
+        with suppress(OutOfBudgetError):
+            competition.run()
+        if competition.best is not given:
+            is_close = space.sum_cost(given) < _CLOSE * competition.cost
+            forms = [competition.best, given] if is_close else [competition.best]
     graph = Graph()
-    factorer = Factorer(Nester(graph, search.prices), space, _TRIES)
-    chosen = [best] + [0] * (best != 0 and costs[0] < 2 * costs[best])
-    return [graph.exported(factorer.fractions(candidates[index][1])) for index in chosen]
+    factorer = Factorer(Nester(graph, search.prices), space)
+    return [graph.exported(factorer.fractions(terms)) for terms in forms]
 
 
-def _candidates(space: Workspace, terms: Terms, search: Search) -> Iterator[tuple[str, Terms]]:
-    if len(terms) > 1:
-        yield "merged", (terms := recombined(space, terms, 2))
-        terms = _together(space, terms)
-        yield "together", terms
-    if not terms:
-        return
-    ((powers, numerator),) = terms.items()
-    ring = QuotientRing(space.factors)
-    factors = search.value.factors
-    indices = sorted(range(len(factors)), key=lambda i: (-space.degrees[i], -len(space.factors[i])))
-    poles = [i for i in indices if not set(factors[i].variables).issubset(search.fixed)]
-    if len(numerator) == 1 or not poles:
-        return
-    for pick in _PICKS:
-        found = peeled(space, ring, powers, numerator, Strategy(indices, poles, pick))
-        yield pick, found
-        if len(found) > 1:
-            yield pick + " rec", recombined(space, found, _REACH)
+class _Competition:
+    def __init__(self, space: Workspace, given: Terms, poles: list[int]) -> None:
+        self._space = space
+        self._ring = QuotientRing(space.factors)
+        self.best = given
+        self.cost = space.sum_cost(given)
+        order = sorted(
+            range(len(space.factors)), key=lambda i: (-space.degrees[i], -len(space.factors[i]))
+        )
+        self._how = Strategy(order, frozenset(poles), Pick.IN_ORDER)
 
+    def run(self) -> None:
+        space, whole = self._space, self.best
+        if len(whole) > 1:
+            self._offer(recombined(space, whole, _REACH))
+            whole = {}
+            with suppress(OutOfBudgetError):
+                whole = together(space, self.best)
+                self._offer(whole)
+        for powers, numerator in whole.items():
+            if len(numerator) > 1:
+                self._peel(powers, numerator)
+        if len(self.best) > 1:
+            self._offer(regrouped(space, self._ring, self.best, self._how))
 
-def _together(space: Workspace, terms: Terms) -> Terms:
-    if len(terms) < 2:
-        return terms
-    common = tuple(map(max, *terms))
-    variables = len(space.names)
-    size = 0
-    for powers, top in terms.items():
-        missing = [n - own for n, own in zip(common, powers, strict=True)]
-        degree = int(top.total_degree()) + sum(map(int.__mul__, missing, space.degrees))
-        pairs = zip(space.factors, missing, strict=True)
-        by_choice = prod(comb(len(factor) - 1 + n, n) for factor, n in pairs)
-        size += min(comb(degree + variables, variables), len(top) * by_choice)
-    space.budget.spend(size // 20)
-    total: Terms = {}
-    for powers, top in terms.items():
-        add_term(total, common, space.widened(top, powers, common))
-    return dict([space.cancelled(total[common], common, range(len(common)))]) if total else {}
+    def _offer(self, terms: Terms) -> float:
+        cost = self._space.sum_cost(terms)
+        if cost < self.cost:
+            self.best, self.cost = terms, cost
+        return cost
+
+    def _peel(self, powers: Powers, numerator: fmpq_mpoly) -> None:
+        """Try each way to pick poles, and then small changes to the order of the best."""
+        space, random = self._space, Random(0)
+        kept_back = space.budget.left * _SHARE_FOR_REGROUPING
+        picks = [Pick.IN_ORDER] if max(space.degrees) == 1 else list(Pick)
+        least, failures, last_work = inf, 0, 0.0
+        while failures < _PATIENCE * (len(self._how.poles) - 1) or picks:
+            before = space.budget.left
+            if before - last_work < kept_back:
+                return
+            how = self._how._replace(pick=picks.pop(0)) if picks else self._how.changed(random)
+            found = peeled(
+                space, self._ring, powers, numerator, how, _WORTH_RECOMBINING * self.cost
+            )
+            cost = self._offer(recombined(space, found, _REACH) if len(found) > 1 else found)
+            failures = 0 if cost < least else failures + 1
+            if cost <= least:
+                least, self._how = cost, how
+            last_work = before - space.budget.left

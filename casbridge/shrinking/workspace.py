@@ -1,12 +1,12 @@
 """The ring and the denominators of one search, and what its terms would cost to write."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import comb
+from math import comb, inf
 from string import ascii_letters
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from casbridge.algebra.factor import Factor
+from casbridge.algebra.factor import Factor, divide_out
 from casbridge.algebra.fraction_sum import FractionSum, Terms
 from casbridge.algebra.ordering import Powers
 from casbridge.shrinking.budget import Budget, OutOfBudgetError
@@ -16,6 +16,9 @@ from casbridge.shrinking.settings import Prices
 # Past these, FLINT's factoring may take minutes, and it cannot be interrupted.
 _HIGHEST_DEGREE_TO_FACTOR = 200
 _MOST_VARIABLES_TO_FACTOR = 40
+# The cost of a longer polynomial is guessed from the number of its terms.
+_LONGEST_TO_MEASURE = 3000
+_TYPICAL_TERM = 12
 _WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
 # Nesting takes about this share of the monomials out of a long polynomial.
 _NESTED_AWAY = 0.6
@@ -38,6 +41,7 @@ class Workspace:
         letters = tuple(_letters(index).ljust(width, "_") for index, width in enumerate(widths))
         self._width = sum(widths) / len(widths) if widths else 1
         self.context = fmpq_mpoly_ctx.get(letters, "degrevlex")
+        self.zero = self.context.constant(0)
         self._lexicographic = fmpq_mpoly_ctx.get(letters, "lex")
         self._position = {name: index for index, name in enumerate(names)}
         self.factors = [self.converted(own.polynomial, own.variables) for own in factors]
@@ -78,7 +82,7 @@ class Workspace:
 
     def factorized(self, polynomial: fmpq_mpoly) -> Factorization:
         """With primitive factors. They are irreducible unless that is too hard to achieve."""
-        self.budget.charge(20 + 2 * len(polynomial))
+        self.budget.charge(15 + len(polynomial))
         if self.can_factor(polynomial):
             number, factors = polynomial.factor()
             return number, [(factor, int(power)) for factor, power in factors]
@@ -86,10 +90,12 @@ class Workspace:
 
     def cost(self, polynomial: fmpq_mpoly) -> float:
         """The estimated size of a numerator, factored and nested, with the sign before it."""
+        if len(polynomial) > _LONGEST_TO_MEASURE:
+            return _TYPICAL_TERM * len(polynomial)
         text = polynomial.str()
         if len(polynomial) < 2:
             return len(text) + (text[0] != "-")
-        self.budget.charge(3 + len(polynomial) / 2)
+        self.budget.charge(3 + len(polynomial) / 3)
         cost = self._costs.get(text)
         if cost is None:
             cost = self._costs[text] = self.product_cost(*self.factorized(polynomial))
@@ -133,7 +139,7 @@ class Workspace:
         """The numerator of the same fraction over a larger denominator."""
         for factor, own, wanted in zip(self.factors, powers, to, strict=True):
             for _ in range(wanted - own):
-                self.budget.spend(2 + 0.02 * len(numerator) * len(factor))
+                self.budget.spend(2 + 0.008 * len(numerator) * len(factor))
                 numerator = numerator * factor
         return numerator
 
@@ -143,14 +149,20 @@ class Workspace:
         """In lowest terms, if only the factors at `indices` can cancel."""
         remaining = list(powers)
         for index in indices:
-            while remaining[index] and not numerator.is_constant():
-                self.budget.spend(3 + 0.1 * len(numerator))
-                quotient, rest = divmod(numerator, self.factors[index])
-                if rest:
-                    break
-                numerator = quotient
-                remaining[index] -= 1
+            numerator, count = self.divided_out(numerator, self.factors[index], remaining[index])
+            remaining[index] -= count
         return tuple(remaining), numerator
+
+    def divided_out(
+        self, polynomial: fmpq_mpoly, divisor: fmpq_mpoly, most: float = inf
+    ) -> tuple[fmpq_mpoly, int]:
+        self.budget.spend(3 + 0.02 * len(polynomial))
+        quotient, count = divide_out(polynomial, divisor, most)
+        self.budget.charge(0.01 * count * len(polynomial) * len(divisor))
+        return quotient, count
+
+    def coefficients(self, polynomial: fmpq_mpoly, variable: int) -> list[fmpq_mpoly]:
+        return coefficients_in(polynomial, variable, self.budget)
 
     def eliminated(
         self, polynomial: fmpq_mpoly, divisor: fmpq_mpoly, variable: int
@@ -160,7 +172,7 @@ class Workspace:
         growth = comb(degree + len(divisor) - 2, degree) if len(divisor) > 1 else 1
         if size * growth > 1000 * self.budget.left:
             raise OutOfBudgetError
-        self.budget.spend(30 + 0.6 * size)
+        self.budget.spend(30 + 0.2 * size)
         swap: dict[str | int, str | int] = {index: index for index in range(len(self.names))}
         swap[0], swap[variable] = variable, 0
         key = divisor.str(), variable
@@ -170,9 +182,19 @@ class Workspace:
         quotient, remainder = divmod(dividend, self._divisors[key])
         if not quotient:
             return self.context.constant(0), polynomial
-        self.budget.charge(0.3 * (len(quotient) + len(remainder)))
+        self.budget.charge(0.1 * (len(quotient) + len(remainder)))
         quotient = quotient.project_to_context(self.context, swap)
         return quotient, polynomial - quotient * divisor
+
+
+def coefficients_in(polynomial: fmpq_mpoly, variable: int, budget: Budget) -> list[fmpq_mpoly]:
+    """Of each power of one variable, lowest first."""
+    generator, found = polynomial.context().gen(variable), []
+    budget.charge(int(polynomial.degrees()[variable]) * (3 + len(polynomial) / 50))
+    while polynomial:
+        polynomial, lowest = divmod(polynomial, generator)
+        found.append(lowest)
+    return found
 
 
 def shared_variables(first: fmpq_mpoly, second: fmpq_mpoly) -> list[int]:
