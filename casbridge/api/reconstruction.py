@@ -18,7 +18,7 @@ from casbridge.decompose.result import Decomposed
 from casbridge.reconstruction.denominators.guess import guess_powers
 from casbridge.reconstruction.driver import explained
 from casbridge.reconstruction.failures import ReconstructionError
-from casbridge.reconstruction.probing.dice import Dice
+from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.reconstruction.probing.modular import Target
 from casbridge.reconstruction.probing.probes import Prober
 from casbridge.workflows.inputs import Reader
@@ -220,7 +220,7 @@ def guess_denominator(
     ring = read_variables(variables, reader)
     candidates = usable_candidates(read_candidates(denominators, reader), ring)
     with Prober(black_box) as prober, explained(prober):
-        targets = (Target(prober, entry, ring, Dice(seed)) for entry in prober.entries())
+        targets = (Target(prober, entry, ring, SeededRandom(seed)) for entry in prober.entries())
         found = [guess_powers(target, candidates) for target in targets]
     guesses = []
     for powers, complete in found:

@@ -61,7 +61,7 @@ class RunDigests(NamedTuple):
     """Digests of what a run depends on: the config folder, the choice of masters, and the rest.
 
     `families` are those of its targets, and `values` what `set_value` gave. With `series`, the
-    coefficients are expanded through that order, and the variable d stands for epsilon.
+    coefficients are right only through that order in epsilon.
     """
 
     config: str

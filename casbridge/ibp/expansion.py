@@ -14,19 +14,15 @@ from casbridge.ibp.families.kinematics import DIMENSION
 
 
 class Expansion:
-    """Expands through the order `last`. In here, the field's variable d stands for epsilon.
+    """Expands through the order `last`. In here, the field's variable d stands for epsilon."""
 
-    If the coefficients are `in_epsilon` already, as the modular solver gives them, they are only
-    split into their orders.
-    """
-
-    def __init__(self, field: Field, last: int, in_epsilon: bool) -> None:
+    def __init__(self, field: Field, last: int) -> None:
         self._field = field
         self._last = last
         self._sums = FunctionSums(field.ring)
         self._expander = Expander(self._sums, DIMENSION, lambda _: None, lambda _: None)
         *others, self._epsilon = field.ring.context.gens()
-        self._images = None if in_epsilon else (*others, 4 - 2 * self._epsilon)
+        self._images = *others, 4 - 2 * self._epsilon
         self._point: dict[str | int, fmpq] = {
             name: fmpq(SystemRandom().getrandbits(61)) for name in field.ring.names[:-1]
         }
@@ -36,7 +32,7 @@ class Expansion:
         self._inverse = cache(self._inverse_of)
 
     def _moved(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
-        return polynomial.compose(*self._images) if self._images else polynomial
+        return polynomial.compose(*self._images)
 
     def _inverse_of(self, factor: Factor) -> tuple[fmpq, int]:
         return self._field.factored(factor.in_ring(self._field.ring))

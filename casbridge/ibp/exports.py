@@ -105,7 +105,7 @@ class Exporter:
             if (series := self._series) is None:
                 yield master, text(master, stored)
                 continue
-            expansion = self._expansion(run.field, series.order, run.series is not None)
+            expansion = self._expansion(run.field, series.order)
             if orders := expansion.orders(stored).items():
                 yield master, "+".join(series.term(text(master, x), order) for order, x in orders)
 

@@ -15,9 +15,9 @@ from casbridge.reconstruction.denominators.guess import guess_from_exact_values
 from casbridge.reconstruction.denominators.survey import Survey, survey
 from casbridge.reconstruction.failures import MismatchError, OnlyPolesError, ReconstructionError
 from casbridge.reconstruction.probing.answers import Coordinates, Values
-from casbridge.reconstruction.probing.dice import Dice
 from casbridge.reconstruction.probing.modular import Target
 from casbridge.reconstruction.probing.probes import Prober
+from casbridge.reconstruction.probing.seeded_random import SeededRandom
 
 Method = Callable[[Survey, Sequence[int]], FractionSum]
 
@@ -31,8 +31,8 @@ def reconstruct_entries(
     """A checked function for each entry. `exact` says that the method makes exact probes."""
     results: dict[int, FractionSum] = {}
 
-    def attempt(dice: Dice) -> None:
-        targets = (Target(prober, n, ring, dice) for n in prober.entries() if n not in results)
+    def attempt(random: SeededRandom) -> None:
+        targets = (Target(prober, n, ring, random) for n in prober.entries() if n not in results)
         surveys = list(_surveys(targets, candidates, exact))
         # One order for all, so that they share probes. Late variables cost least per term.
         degrees = [each.degrees for each in surveys if each.axes]
@@ -49,7 +49,7 @@ def reconstruct_entries(
     with explained(prober, results):
         for number in range(_ATTEMPTS):
             try:
-                attempt(Dice(seed, number))
+                attempt(SeededRandom(seed, number))
             except OnlyPolesError:
                 if number + 1 == _ATTEMPTS:
                     raise
@@ -101,9 +101,9 @@ class _Check:
 
     def passes(self, function: FractionSum, entry: int) -> bool:
         while len(self._probes) < _CHECKS:
-            dice = Dice(int.from_bytes(os.urandom(16)))
-            prime = dice.prime(WORD_PRIME_BITS)
-            point = dice.numbers(len(self._ring.names), prime)
+            random = SeededRandom(int.from_bytes(os.urandom(16)))
+            prime = random.prime(WORD_PRIME_BITS)
+            point = random.numbers(len(self._ring.names), prime)
             if values := self._prober.probe_afresh(point, prime):
                 self._probes.append((point, prime, values))
         return all(

@@ -18,7 +18,7 @@ from casbridge import (
     reconstruct,
 )
 from casbridge.reconstruction.finite_field import method as finite_field
-from casbridge.reconstruction.probing.dice import Dice
+from casbridge.reconstruction.probing.seeded_random import SeededRandom
 
 from black_boxes import Box, reduced
 from support import same_value
@@ -70,7 +70,7 @@ def test_another_error_of_the_box_is_passed_on_with_its_point():
 @pytest.mark.parametrize("form", ["x/{}+y", "1/(x*({}*x+y))"])
 @pytest.mark.parametrize("purpose", [(63, 0), (63, 1), (63, 2), (24, "voter", 0)])
 def test_a_coefficient_with_one_of_the_primes_that_are_used(method, form, purpose):
-    text = form.format(Dice(0).prime(*purpose))
+    text = form.format(SeededRandom(0).prime(*purpose))
     box = Box(text, XY)
     result = reconstruct(box, XY, method=method)
     assert same_value(result, text)

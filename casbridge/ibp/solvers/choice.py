@@ -19,9 +19,15 @@ class SolverSettings(NamedTuple):
 
 def choose(plan: Plan, settings: SolverSettings) -> str:
     """The solver that `settings` names or that `auto` picks."""
-    return "exact"
+    return "exact" if settings.solver == "auto" else settings.solver
 
 
 def solve(plan: Plan, run: Run, settings: SolverSettings) -> None:
     """Put each master's coefficients into the database, and check them all."""
-    exact.solve(plan, run, settings.jobs)
+    if settings.solver == "modular":
+        from casbridge.ibp.solvers import modular
+
+        modular.solve(plan, run, settings.jobs, settings.scheduler, settings.series)
+    else:
+        exact.solve(plan, run, settings.jobs)
+        run.probe_path.unlink(missing_ok=True)

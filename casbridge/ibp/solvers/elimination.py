@@ -74,10 +74,6 @@ class Plan(NamedTuple):
         return Triangle(self.equations, Rows(self.system, convert))
 
 
-def make_plan(system: System, echelon: Any, targets: list[int], masters: list[int]) -> Any:
-    return echelon.plan(targets, masters)
-
-
 def reachable(
     start: Iterable[int], pivots: Mapping[int, object], row: Callable[[int], Row]
 ) -> list[int]:

@@ -37,18 +37,6 @@ def make_plan(
     all_seeds: bool,
 ) -> Plan:
     """The masters of the targets, and the equations that it takes to reduce them."""
-    echelon, masters = select(system, allowed, targets, extra, all_seeds)
-    return echelon.plan(targets, masters)
-
-
-def select(
-    system: System,
-    allowed: dict[Sector, Levels],
-    targets: Sequence[int],
-    extra: Sequence[Equation],
-    all_seeds: bool,
-) -> tuple[AnyEchelon, list[int]]:
-    """The eliminated system, and the masters of the targets."""
     search = _Search(system, allowed, all_seeds)
     wanted = {system.integrals[weight] for weight in (*targets, *search.preferred)}
     wanted.update(one for _, rule in extra if isinstance(rule, list) for one, _ in rule)
@@ -64,7 +52,7 @@ def select(
         left = search.doubtful(system.integrals[one] for one in masters) if allowed else []
         doubtful = [one for one in left if not search.is_exhausted(one)]
         if not doubtful:
-            return echelon, masters
+            return echelon.plan(targets, masters)
         if not taper:
             search.insist_on(one for one in doubtful if one in wanted)
             wanted.update(doubtful)

@@ -1,10 +1,16 @@
 """How kernels are compiled, and where the machine code is kept."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 from casbridge.notices import notify_once
@@ -12,15 +18,45 @@ from casbridge.notices import notify_once
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_FILES_OF_SHARED_HELPERS = ("arithmetic", "hashing", "recording")
+_NO_CACHE = "compiled code cannot be cached; set NUMBA_CACHE_DIR to a folder with room"
+
+
+class _Cache(FunctionCache):
+    """Numba's, but a full disk or a damaged file only costs the time to compile."""
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return super()._index_key(sig, codegen), _digest_of_helpers()
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(OSError, EOFError, UnpicklingError):
+            return super().load_overload(sig, target_context)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except (EOFError, UnpicklingError):
+            with suppress(OSError):
+                self.flush()
+        except OSError:
+            notify_once(_NO_CACHE)
+
+
+@cache
+def _digest_of_helpers() -> str:
+    """Numba itself notices changes to a kernel's own file only."""
+    files = (Path(__file__).with_name(f"{name}.py") for name in _FILES_OF_SHARED_HELPERS)
+    return sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache beside the source or else in the user's cache folder."""
-    options: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+    dispatcher: Any = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        dispatcher._cache = _Cache(function)
     except RuntimeError:  # Numba may write to neither place.
-        notify_once("compiled code cannot be cached; set NUMBA_CACHE_DIR to a folder of your own")
-        return cast(Function, numba.njit(**options)(function))
+        notify_once(_NO_CACHE)
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
@@ -43,4 +79,4 @@ def grown(array: Array, length: int, fill: int = 0) -> Array:
 
 def integers(values: Any) -> Array:
     """In the one layout that the kernels are compiled for."""
-    return np.require(values, np.int64, ["C", "W", "A"])
+    return np.ascontiguousarray(values, np.int64)

@@ -51,7 +51,7 @@ def guess_from_exact_values(target: Target, candidates: Sequence[Factor]) -> Den
 
 def _guess_from_a_line(target: Target, candidates: Sequence[Factor]) -> DenominatorPowers:
     """The same for a black box that works modulo primes only, at the price of one slice."""
-    found = generic_survey(target, next(primes(target.dice)), {}).absorb(candidates)
+    found = generic_survey(target, next(primes(target.random)), {}).absorb(candidates)
     powers = {factor: max(found.multiplier.get(factor, 0), 0) for factor in candidates}
     return DenominatorPowers(powers, found.generic.denominator.is_constant())
 
@@ -66,7 +66,7 @@ def _marked_values(
     """
     polynomials = [factor.in_ring(target.ring) for factor in candidates]
     for bits in count(64, 4):  # The more candidates, the longer the values that all have a mark.
-        point = target.dice.numbers(len(target.ring.names), 1 << bits, "guess")
+        point = target.random.numbers(len(target.ring.names), 1 << bits, "guess")
         factors = [int(polynomial(*point).p) for polynomial in polynomials]
         if not all(factors):
             continue

@@ -27,7 +27,7 @@ _MOST_GRADED_VARIABLES = 32
 
 def anchors(target: Target, prime: int) -> Coordinates:
     """The random point whose powers are probed for sparse interpolation."""
-    return target.dice.numbers(len(target.ring.names), prime, "anchors")
+    return target.random.numbers(len(target.ring.names), prime, "anchors")
 
 
 class Survey(NamedTuple):
@@ -89,7 +89,7 @@ class Survey(NamedTuple):
             return gradings
         rows = [[*_spread({row: 8}, len(mixed)), slopes[index]] for row, index in enumerate(mixed)]
         function = ModularFunction(self.target, prime, multiplier)
-        point, scale = anchors(self.target, prime), self.target.dice.number(prime, "scale")
+        point, scale = anchors(self.target, prime), self.target.random.number(prime, "scale")
         for *row, degree in fmpz_mat([*rows, [*[0] * len(mixed), prime]]).lll().tolist():
             weights = _spread(
                 {i: int(entry) // 8 for i, entry in zip(mixed, row, strict=True)}, count
@@ -119,7 +119,7 @@ class Survey(NamedTuple):
 
 def generic_survey(target: Target, prime: int, multiplier: Mapping[Factor, int]) -> Survey:
     """The target on one random line, without the axes."""
-    base = target.dice.numbers(len(target.ring.names), prime, "base")
+    base = target.random.numbers(len(target.ring.names), prime, "base")
     generic = ModularFunction(target, prime, multiplier).slice(Line(base, anchors(target, prime)))
     return Survey(target, prime, dict(multiplier), generic, [])
 
@@ -128,7 +128,7 @@ def survey(target: Target, candidates: Sequence[Factor], guess: Mapping[Factor, 
     """Find the whole denominator. The candidates and the guess only save probes."""
     ring, multiplier, proposals = target.ring, guess, list(candidates)
     lifters: dict[tuple[int, tuple[Monomial, ...]], Lifter] = {}
-    for prime in primes(target.dice):
+    for prime in primes(target.random):
         found = generic_survey(target, prime, multiplier).absorb([*proposals, *multiplier])
         if found.generic.numerator.is_zero():
             break

@@ -11,7 +11,7 @@ from casbridge.reconstruction.failures import PRIMES, MismatchError, past_limit
 from casbridge.reconstruction.finite_field.exponents import Exponents, Monomial
 from casbridge.reconstruction.finite_field.zippel import Evaluate, Image, interpolate, refit
 from casbridge.reconstruction.probing.answers import Coordinates
-from casbridge.reconstruction.probing.dice import Dice
+from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.watch import tick
 
 # A residue passes for a fraction this much shorter than the modulus about once in 2^bits / 40.
@@ -25,9 +25,9 @@ class Guess(NamedTuple):
     spare_bits: int
 
 
-def primes(dice: Dice, bits: int = WORD_PRIME_BITS) -> Iterator[int]:
+def primes(random: SeededRandom, bits: int = WORD_PRIME_BITS) -> Iterator[int]:
     """The same primes for every entry and every step, up to the limit."""
-    yield from (dice.prime(bits, index) for index in range(PRIMES.value))
+    yield from (random.prime(bits, index) for index in range(PRIMES.value))
     raise past_limit(PRIMES, "the number of primes that its coefficients take")
 
 

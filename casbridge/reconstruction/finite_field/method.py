@@ -16,7 +16,7 @@ def one_fraction(survey: Survey, order: Sequence[int]) -> FractionSum:
     gradings = survey.gradings(survey.multiplier)
     exponents = Exponents(order, survey.degrees, survey.total_degree, gradings)
     lifter = Lifter()
-    for used, prime in enumerate(primes(target.dice)):
+    for used, prime in enumerate(primes(target.random)):
         function = ModularFunction(target, prime, survey.multiplier)
         point = anchors(target, prime)
         if used:

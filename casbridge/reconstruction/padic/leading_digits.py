@@ -12,7 +12,7 @@ from casbridge.reconstruction.finite_field.zippel import Image, node
 from casbridge.reconstruction.padic.flats import Flat, Row, positions
 from casbridge.reconstruction.padic.remainder import Remainder
 from casbridge.reconstruction.probing.answers import Coordinates
-from casbridge.reconstruction.probing.dice import Dice
+from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.watch import tick
 
 OFFSETS = 1 << 24
@@ -32,14 +32,14 @@ class LeadingDigits:
         rows: Sequence[Row],
         power: int,
         prime: int,
-        dice: Dice,
+        random: SeededRandom,
     ) -> None:
         self._remainder = remainder
         self._leading = remainder.down_to(power, positions(flat.members))
         self._flat = flat
         self._power = power
         self._prime = prime
-        self._dice = dice
+        self._dice = random
         self._slopes = {
             member: [residue_of(rows[member][pivot], prime) for pivot in sorted(flat.equations)]
             for member in positions(flat.members)

@@ -57,7 +57,7 @@ class _PoleSubtraction:
         # A homogeneous group's last variable is free, so one outside all groups should not follow.
         groups = [weights for weights, _ in self._gradings if sum(map(bool, weights)) > 1]
         self._order = sorted(order, key=lambda variable: any(w[variable] for w in groups))
-        voters = (target.dice.prime(_VOTER_BITS, "voter", index) for index in count())
+        voters = (target.random.prime(_VOTER_BITS, "voter", index) for index in count())
         self._voters: set[int] = set()
         while len(self._voters) < _VOTERS:
             self._voters.add(next(voters))
@@ -84,10 +84,10 @@ class _PoleSubtraction:
         """Step 3. A flat can hold a term only if its pole order reaches its rank, and if the same
         is true of a chain of flats above it. The others' weight vectors are never probed."""
         target, base = self._target, prod(self._voters)
-        near = target.dice.numbers(len(target.ring.names), base, "filter")
+        near = target.random.numbers(len(target.ring.names), base, "filter")
         level, singular = [self._space], []
         while level:
-            offsets = target.dice.numbers(level[0].rank, OFFSETS, "filter")
+            offsets = target.random.numbers(level[0].rank, OFFSETS, "filter")
             points = {flat: flat.point(near, offsets, base) for flat in level}
             self._filter_points |= points
             self._remainder.probe(list(points.values()), base)
@@ -117,9 +117,9 @@ class _PoleSubtraction:
         target = self._target
         sample = self._filter_sample(flat)
         lifters: dict[Powers, Lifter] = {}
-        for prime in primes(target.dice, self._prime_bits):
+        for prime in primes(target.random, self._prime_bits):
             near = anchors(target, prime)
-            digits = LeadingDigits(self._remainder, flat, self._rows, power, prime, target.dice)
+            digits = LeadingDigits(self._remainder, flat, self._rows, power, prime, target.random)
             lifters = lifters or {
                 d: Lifter() for d in self._denominators(flat, power, digits, near)
             }

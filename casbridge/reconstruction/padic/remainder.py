@@ -87,5 +87,5 @@ class Remainder:
             if values and all(factors):
                 scale = prod(factor(*coordinates) ** n for factor, n in self._multiplier)
                 return Sample(coordinates + factors, values[target.entry] * scale)
-            steps = target.dice.numbers(len(point), 1 << 16, "detour", next(attempts))
+            steps = target.random.numbers(len(point), 1 << 16, "detour", next(attempts))
             point = tuple(x + step * base**2 for x, step in zip(wanted, steps, strict=True))

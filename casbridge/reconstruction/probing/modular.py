@@ -11,8 +11,8 @@ from casbridge.algebra.factor import Factor
 from casbridge.algebra.ring import Ring
 from casbridge.reconstruction.failures import LINE_DEGREE, MismatchError, past_limit
 from casbridge.reconstruction.probing.answers import Coordinates
-from casbridge.reconstruction.probing.dice import Dice
 from casbridge.reconstruction.probing.probes import Prober
+from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.watch import tick
 
 # A line that takes this many probes makes it worth asking whether the values are noise.
@@ -25,7 +25,7 @@ class Target(NamedTuple):
     prober: Prober
     entry: int
     ring: Ring
-    dice: Dice
+    random: SeededRandom
 
 
 class Line(NamedTuple):
@@ -106,8 +106,8 @@ class ModularFunction:
 
     def slice(self, line: Line, expected_degree: int = 0) -> Slice:
         """Probe until the values determine a fraction, and one more confirms it."""
-        prime, dice = self.prime, self.target.dice
-        steps = (dice.number(prime, "step", index) for index in count())
+        prime, random = self.prime, self.target.random
+        steps = (random.number(prime, "step", index) for index in count())
         t = nmod_poly([0, 1], prime)
         interpolant, vanishing = nmod_poly([], prime), nmod_poly([1], prime)
         wanted, audited = expected_degree + 2, expected_degree > 0
@@ -147,7 +147,7 @@ class ModularFunction:
         return int(product)
 
     def _value_from_a_line(self, point: Coordinates) -> int:
-        direction = self.target.dice.numbers(len(point), self.prime, "detour")
+        direction = self.target.random.numbers(len(point), self.prime, "detour")
         _, numerator, denominator = self.slice(Line(point, direction))
         if not denominator(0):
             raise MismatchError

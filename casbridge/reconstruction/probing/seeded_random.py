@@ -10,7 +10,7 @@ from typing import NamedTuple
 from casbridge.modular.primes import prime_below
 
 
-class Dice(NamedTuple):
+class SeededRandom(NamedTuple):
     seed: int
     attempt: int = 0
 
