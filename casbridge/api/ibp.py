@@ -13,9 +13,7 @@ from casbridge.ibp.solvers.numerical import coefficients_at
 from casbridge.workflows.reducing import ReduceSettings, run_job_file
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
-    from casbridge.api.types import Scheduler
+    from casbridge.api.types import ExpressionLike, Scheduler
     from casbridge.ibp.exports import Exporter
     from casbridge.ibp.reduction import Reducer
     from casbridge.ibp.run import JobRunner
@@ -117,7 +115,7 @@ def reduce_integrals(
     solver: Literal["auto", "exact", "modular"] = "auto",
     shrink: bool = False,
     series: str | None = None,
-    set_value: Mapping[str, int | Fraction | str] | None = None,
+    set_value: Mapping[str, ExpressionLike] | None = None,
     integral_ordering: int | None = None,
     scheduler: Scheduler | None = None,
 ) -> Reduction:

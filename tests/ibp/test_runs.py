@@ -123,10 +123,10 @@ def test_a_second_run_in_the_folder_is_turned_away(tmp_path):
 def test_a_wrong_table_is_discarded(tmp_path, monkeypatch, fault):
     column = exact.BackSubstitution.column
 
-    def faulty(self, master, pivots):
-        *others, (last, solved) = column(self, master, pivots)
-        wrong = solved._replace(numerator=2 * solved.numerator) if fault == "wrong" else None
-        return [*others, (last, wrong)]
+    def faulty(*arguments):
+        *others, (last, solved) = column(*arguments)
+        wrong = last, solved._replace(numerator=2 * solved.numerator)
+        return [*others, wrong] if fault == "wrong" else others
 
     job = write_folder(tmp_path, jobs=[reduce_job(), EXPORT])
     with monkeypatch.context() as patch:

@@ -139,10 +139,9 @@ class _Columns:
             items = ((self._targets[name], text) for name, text in column_items(stored))
             return master, None, {w: int(self.point.value(self._field.read(x))) for w, x in items}
         writer, values = ColumnWriter(), {}
-        for weight, solved in self.substitution.column(master, self.pivots[master]):
-            if solved and weight in self._names:
-                text, values[weight] = self._describe(solved)
-                writer.add(self._names[weight], text)
+        for weight, solved in self.substitution.column(master, self.pivots[master], self._names):
+            text, values[weight] = self._describe(solved)
+            writer.add(self._names[weight], text)
         return master, writer.finish(), values
 
     def _describe(self, solved: Solved) -> tuple[str, int]:
