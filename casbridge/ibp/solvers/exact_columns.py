@@ -12,9 +12,10 @@ A sample could mislead with a chance of about 2^-60. The check of the table woul
 """
 
 from collections.abc import Container, Iterator, Mapping
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, reduce
 from heapq import heapify, heappop, heapreplace
 from math import gcd, lcm, prod
+from operator import or_
 from random import SystemRandom
 from typing import Any, NamedTuple
 
@@ -92,6 +93,14 @@ class BackSubstitution:
             if not others and factor.leading_coefficient() == 1:
                 masks[first] = masks.get(first, 0) | _ALL_BITS * unit
         return dict(sorted(masks.items()))
+
+    @cached_property
+    def _having(self) -> list[int]:
+        """For each variable, a mask of the factors that depend on it."""
+        return [
+            _ALL_BITS * sum(unit for factor, _, unit in self._factors if factor.degrees()[variable])
+            for variable in range(len(self._point))
+        ]
 
     def _product(self, factors: int, part: int) -> Any:
         return prod(self._factors[index][part] ** power for index, power in self._powers(factors))
@@ -206,8 +215,7 @@ class BackSubstitution:
     def _divisors_of(self, factors: int) -> tuple[list[fmpz_mpoly], int]:
         """One product for each first variable, and a mask of all factors with these variables."""
         own = {variable: factors & mask for variable, mask in self._monic.items() if factors & mask}
-        units = (unit for f, _, unit in self._factors if any(f.degrees()[n] for n in own))
-        return [*map(self._expanded, own.values())], _ALL_BITS * sum(units)
+        return [*map(self._expanded, own.values())], reduce(or_, (self._having[n] for n in own))
 
     def _total(self, terms: dict[int, fmpz_mpoly]) -> tuple[fmpz_mpoly, int]:
         """Numerators over different powers, added with the shortest first."""
