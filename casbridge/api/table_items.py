@@ -19,7 +19,7 @@ _SQUARE_BRACKETS = str.maketrans("()", "[]", " \t\n")
 
 
 class Item(Formula):
-    """One value of a `Table`, as the file has it, with any definitions written out.
+    """One value of a `Table`. `str()` is its text in plain syntax, with definitions written out.
 
     Arithmetic on items simplifies nothing. Pass the result to `apart` or `shrink` for that.
 

@@ -178,7 +178,8 @@ def test_a_failed_entry_warns_and_the_checkpoint_resumes(tmp_path, monkeypatch):
 def test_a_dask_client_does_the_work_and_stays_open(path):
     from distributed import Client, get_task_stream
 
-    with Client(n_workers=1, processes=False, dashboard_address=None, host="127.0.0.1") as client:
+    place = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with Client(n_workers=1, processes=False, **place) as client:
         with get_task_stream(client) as stream:
             assert str(read(path).apart(scheduler=client)) == str(read(path).apart())
         assert stream.data and client.status == "running"
