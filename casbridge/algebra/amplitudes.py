@@ -1,5 +1,6 @@
 """The parts of an amplitude that are decomposed one by one."""
 
+from collections.abc import Container
 from functools import lru_cache
 
 from casbridge.algebra.collecting import Collected, Monomial, collect, is_function
@@ -8,12 +9,16 @@ from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.roots import MINUS_ONE, square_root
 
 
-def amplitude_terms(expression: Expression) -> list[Expression]:
-    """Terms that add up to the expression, each with its own product of functions and roots."""
+def amplitude_terms(expression: Expression, variables: Container[str] = ()) -> list[Expression]:
+    """Terms that add up to the expression, each with its own product of functions and roots.
+
+    The `variables` are no functions, whatever their names.
+    """
     if not any(map(_is_function, unknown_names(expression))):
         return [expression]
+    collected = collect(expression, lambda name: name not in variables and is_function(name))
     groups: dict[object, list[Expression]] = {}
-    for monomial, coefficient in collect(expression).items():
+    for monomial, coefficient in collected.items():
         groups.setdefault(_irrational_part(monomial), []).append(
             times_monomial(coefficient, monomial)
         )

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from casbridge import limits
 from casbridge.watch import tick
 
 _UNITS_BETWEEN_TICKS = 20_000
@@ -9,6 +10,11 @@ _UNITS_BETWEEN_TICKS = 20_000
 
 class OverBudgetError(Exception):
     """Whoever sets a budget catches this."""
+
+
+def entry_units() -> int:
+    """What one step of one entry may spend under the engine auto."""
+    return limits.BUDGET.value * 1_000_000
 
 
 class Budget:

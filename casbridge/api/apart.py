@@ -69,6 +69,7 @@ def apart(
     *,
     method: Method = "groebner",
     keep_nonlinear: bool = False,
+    as_written: bool = False,
     expand: bool = False,
     gaussian: bool = False,
     coefficients: Coefficients | Callable[[Any], Any] = "gather",
@@ -90,18 +91,20 @@ def apart(
 
     The default method is that of Heller and von Manteuffel, "MultivariateApart: Generalized Partial
     Fractions". It brings in no new denominators, and its result does not depend on how the input
-    is written, nor on the engine. With many nonlinear denominators the Gröbner basis may be out
-    of reach; set a `timeout`, or `keep_nonlinear`. Where it is hopeless, the engine `auto` keeps
-    them by itself, with a note.
+    is written, nor on the engine. Each coefficient of an amplitude is decomposed on its own. With
+    the engine "auto", nonlinear denominators stay untouched if their Gröbner basis or the reduction
+    is over budget; the result's `fell_back` tells. Name an engine to insist.
 
     Args:
         expression: text, a sympy expression, another result, or nested lists of them; or a
             `Table`, or the `Path` of a file. Calls such as `Log[x]` are treated as independent
             symbols.
         var: decompose in this variable alone, as sympy's `apart` does. The method is that of
-            Chargeishvili, Fekésházy, Somogyi and Van Thurenhout, "LinApart".
+            Chargeishvili, Fekésházy, Somogyi and Van Thurenhout, "LinApart". With a list of
+            variables, decompose in those, and take all other symbols as constants.
         method: "groebner", or "leinartas" for terms that pass `leinartas_violations`.
         keep_nonlinear: leave untouched the denominators that are nonlinear (with `var`: in it).
+        as_written: keep the sign and the scale that each denominator has in the input.
         expand: with `var`, give one fraction with an expanded numerator for each pole and power.
         gaussian: with `var`, factor the denominators over the Gaussian integers.
         coefficients: with `var`, what to do first to the collected coefficients of terms that
@@ -130,6 +133,8 @@ def apart(
     -1/(2*(x-y)*y) + 3/(2*y*(x+y))
     >>> print(apart("x/((x+a)*(x+b))", "x"))
     a/((a-b)*(a+x)) - b/((a-b)*(b+x))
+    >>> print(apart("1/(k2*(m2-k2-kp)*(m2-k2+kp))", ["k2", "kp"], as_written=True).factors)
+    ('k2', 'm2', '-k2-kp+m2', '-k2+kp+m2')
     """
     given = {name: value for name, value in locals().items() if name != "expression"}
     if isinstance(expression, PathLike | Table):

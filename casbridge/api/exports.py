@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from casbridge.formats.documents.document import Document
     from casbridge.workflows.exports.manifest import Manifest
 
-_NOT_IN_SCRIPTS = ("keep_nonlinear", "expand", "gaussian", "coefficients")
+_NOT_IN_SCRIPTS = ("keep_nonlinear", "as_written", "expand", "gaussian", "coefficients")
 
 
 def collect(
@@ -87,9 +87,9 @@ def export(
     if choices.var is not None:
         options = options_for(choices._replace(engine="auto"), Reader(), document.syntax)
         variable = plan_for_document(choices, options, document).options.variable
-        return (
-            f"wrote {writers.export_form_univariate(folder, str(variable), document)} to {folder}"
-        )
+        if variable is None:
+            raise InputError("the FORM procedure decomposes in one variable only")
+        return f"wrote {writers.export_form_univariate(folder, variable, document)} to {folder}"
     plan, is_list = _plan(document, target == "form", choices)
     sources = [source]
     if document.format is Format.PFD:

@@ -10,6 +10,7 @@ from casbridge.decompose.plan import DecompositionPlan
 from casbridge.engines.base import EngineSettings
 from casbridge.errors import InputError
 from casbridge.formats.documents.document import Document
+from casbridge.formats.parsing.calls import split_arguments
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 from casbridge.workflows.denominator_lists import read_factors
@@ -24,6 +25,7 @@ class Choices(NamedTuple):
     var: Any = None
     method: str = "groebner"
     keep_nonlinear: bool = False
+    as_written: bool = False
     expand: bool = False
     gaussian: bool = False
     coefficients: str | Callable[[Any], Any] = "gather"
@@ -55,6 +57,11 @@ def options_for(choices: Choices, reader: Reader, syntax: Syntax | None = None) 
     """`syntax` is that of the file, if the input is one."""
     settings = runner_settings(choices.runner, choices.image, choices.memory)
     coefficients = choices.coefficients
+    variables = () if choices.var is None else _variables(choices.var, reader, syntax)
+    # The closed formula for one variable has its own form for each factor.
+    is_univariate = len(variables) == 1 and not choices.as_written
+    if variables and choices.as_written and (choices.gaussian or coefficients != "gather"):
+        raise InputError("as_written cannot be combined with gaussian or coefficients")
     return Options(
         choices.engine,
         settings._replace(cache=choices.cache, basis_algorithm=choices.basis_algorithm),
@@ -62,7 +69,9 @@ def options_for(choices: Choices, reader: Reader, syntax: Syntax | None = None) 
         verify=choices.verify,
         method=choices.method,
         keep_nonlinear=choices.keep_nonlinear,
-        variable=None if choices.var is None else _variable(choices.var, reader, syntax),
+        variable=variables[0] if is_univariate else None,
+        variables=() if is_univariate else variables,
+        as_written=choices.as_written,
         expand=choices.expand,
         coefficients=_on_trees(coefficients, reader) if callable(coefficients) else coefficients,
         gaussian=choices.gaussian,
@@ -93,11 +102,23 @@ def plan_for(
 
 
 def plan_for_document(choices: Choices, options: Options, document: Document) -> DecompositionPlan:
-    if choices.shared and choices.denominators is None and options.variable is None:
+    if choices.shared and choices.denominators is None and not options.chosen_variables:
         choices = choices._replace(
             denominators=factors_in_entries(document.entries(), options.timeout)
         )
     return plan_for(choices, options, Reader(), lambda: (x.parse() for x in document.entries()))
+
+
+def _variables(given: Any, reader: Reader, syntax: Syntax | None) -> tuple[str, ...]:
+    if isinstance(given, str):
+        given = split_arguments(given) or [given]
+    elif isinstance(given, set | frozenset):
+        given = sorted(given, key=str)
+    listed = given if isinstance(given, list | tuple) else [given]
+    names = tuple(_variable(each, reader, syntax) for each in listed)
+    if not names or len(set(names)) < len(names):
+        raise InputError("var takes one or more variables, each of them once")
+    return names
 
 
 def _variable(given: Any, reader: Reader, syntax: Syntax | None) -> str:

@@ -62,6 +62,7 @@ NumberType: TypeAlias = Literal[
 class ApartOptions(TypedDict, total=False):
     method: Method
     keep_nonlinear: bool
+    as_written: bool
     expand: bool
     gaussian: bool
     coefficients: Coefficients | Callable[[Any], Any]

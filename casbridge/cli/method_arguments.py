@@ -14,13 +14,18 @@ def add_method_options(parser: ArgumentParser) -> None:
 def _add_methods(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("method")
     group.add_argument("--method", choices=METHODS, default=METHODS[0], help="default: %(default)s")
-    group.add_argument("--var", metavar="X", help="decompose in this one variable instead")
+    group.add_argument(
+        "--var", metavar="X,Y,...", help="decompose in these variables; other symbols are constants"
+    )
+    group.add_argument(
+        "--as-written", action="store_true", help="keep each denominator's sign and scale"
+    )
     group.add_argument(
         "--keep-nonlinear",
         action="store_true",
-        help="leave denominators untouched that are nonlinear (with --var: in X)",
+        help="leave denominators untouched that are nonlinear (with --var: in those)",
     )
-    group = parser.add_argument_group("with --var")
+    group = parser.add_argument_group("with --var X")
     group.add_argument(
         "--expand",
         action="store_true",

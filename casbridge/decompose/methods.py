@@ -1,25 +1,55 @@
-"""The one way in to all decomposition methods. Each is imported only when it is used."""
+"""The one way in to all decomposition methods.
+
+A method is a module with a function `decompose(expression, options)` that verifies its result.
+To add one, list it in `_MODULES`, and let `Options` name it.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
 
 from casbridge.algebra.expression import Expression
 from casbridge.decompose.engine_choice import choose_engine
-from casbridge.decompose.multivariate import groebner
 from casbridge.decompose.multivariate.nonlinear import linear_part
 from casbridge.decompose.options import Options
-from casbridge.decompose.result import Decomposed, Univariate
+from casbridge.decompose.result import Decomposed, Univariate, joined
+from casbridge.decompose.verification import verify
 from casbridge.watch import watching
+
+_MODULES = {
+    "groebner": "multivariate.groebner",
+    "leinartas": "multivariate.leinartas",
+    "one variable": "univariate.method",
+    "chosen variables": "parametric.method",
+}
 
 
 def decompose(expression: Expression, options: Options) -> Decomposed | Univariate:
     """Decompose by the method that the options name, within their time limit, and verify."""
-    if options.variable is not None:
-        from casbridge.decompose.univariate import method
+    if options.as_written:
+        return _as_written(expression, options)
+    return _method(options.method_name)(expression, options)
 
-        return method.decompose(expression, options.variable, options)
-    if options.method == "leinartas":
-        from casbridge.decompose.multivariate.leinartas import leinartas_form
 
-        return groebner.decompose(expression, options, leinartas_form)
-    return groebner.decompose(expression, options)
+@cache
+def _method(name: str) -> Callable[[Expression, Options], Decomposed | Univariate]:
+    """Imported on first use, because start-up time counts."""
+    return import_module(f"casbridge.decompose.{_MODULES[name]}").decompose  # type: ignore[no-any-return]
+
+
+def _as_written(expression: Expression, options: Options) -> Decomposed:
+    from casbridge.decompose.written_factors import consistent_parts, rescaled
+
+    results = []
+    for part in consistent_parts(expression, options.variables):
+        result = _method(options.method_name)(part.expression(), replace(options, verify=False))
+        assert isinstance(result, Decomposed)
+        results.append(result._replace(value=rescaled(result.value, part.forms)))
+    whole = joined(results)
+    if options.verify:
+        verify(expression, whole.value, whole.engine)
+    return whole
 
 
 def prepare(options: Options) -> None:

@@ -8,6 +8,8 @@ from casbridge.algebra.expression_text import expression_text
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.factored_sum import FactoredSum
 from casbridge.algebra.fraction_sum import FractionSum
+from casbridge.algebra.ordering import block_ordering
+from casbridge.algebra.ring import sorted_ring
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.factored_text import factored_texts
 from casbridge.formats.printing.fraction_text import Abbreviations, fraction_texts
@@ -45,6 +47,18 @@ class Decomposed(NamedTuple):
 
     def term_texts(self, syntax: Syntax, names: Abbreviations | None) -> Iterator[str]:
         return fraction_texts(self.value, syntax, names)
+
+
+def joined(parts: list[Decomposed]) -> Decomposed:
+    """The sum. Its terms are not reduced again."""
+    if len(parts) == 1:
+        return parts[0]
+    ring = sorted_ring(name for part in parts for name in part.value.ring.names)
+    factors = block_ordering(factor for part in parts for factor in part.value.factors).factors
+    fractions = (each for part in parts for each in part.value.in_ring(ring).fractions())
+    engine = next((part.engine for part in parts if part.engine != "flint"), "flint")
+    fell_back = any(part.fell_back for part in parts)
+    return Decomposed(FractionSum.of(ring, factors, fractions), engine, fell_back)
 
 
 class Univariate(NamedTuple):

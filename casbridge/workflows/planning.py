@@ -8,7 +8,7 @@ from typing import Any
 from casbridge.algebra.expression import Expression
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.factor import Factor
-from casbridge.decompose.options import NO_ORDERING_IN_ONE_VARIABLE, Options
+from casbridge.decompose.options import NO_ORDERING_IN_CHOSEN_VARIABLES, Options
 from casbridge.decompose.plan import DecompositionPlan
 from casbridge.errors import InputError
 from casbridge.formats.parsing.calls import mentions
@@ -33,13 +33,10 @@ def plan_denominators(
 ) -> DecompositionPlan:
     """Settle which denominators and which ordering the expressions are decomposed over."""
     spurious = read_factors(eliminate, reader)
-    if options.variable is not None:
+    if options.chosen_variables:
         if listed is not None or shared or spurious or blocks is not None:
-            raise InputError(NO_ORDERING_IN_ONE_VARIABLE)
-        variable = options.variable
-        names_used = (name for each in expressions() for name in unknown_names(each))
-        if not any(name == variable or mentions(name, variable) for name in names_used):
-            notify(f"{variable} is not a variable of the input; nothing is decomposed")
+            raise InputError(NO_ORDERING_IN_CHOSEN_VARIABLES)
+        _note_absent(options.chosen_variables, expressions())
     if listed is None and shared:
         listed = factors_in(expressions())
     elif listed is None and blocks is not None:
@@ -49,6 +46,16 @@ def plan_denominators(
     names = default_names(listed)
     ordering = shared_ordering(names, spurious, blocks, reader)
     return DecompositionPlan(replace(options, shared=ordering), reader.originals, names)
+
+
+def _note_absent(variables: Sequence[str], expressions: Iterable[Expression]) -> None:
+    absent = list(variables)
+    for name in (name for each in expressions for name in unknown_names(each)):
+        if not (absent := [x for x in absent if x != name and not mentions(name, x)]):
+            return
+    ending = "; nothing is decomposed" if len(absent) == len(variables) else ""
+    for variable in absent:
+        notify(f"{variable} is not a variable of the input{ending}")
 
 
 def with_basis(plan: DecompositionPlan, path: str | os.PathLike[str] | None) -> DecompositionPlan:

@@ -51,7 +51,11 @@ def test_a_denominator_that_is_zero_through_a_root_is_refused(zero, cli, tmp_pat
         with pytest.raises(InputError, match="division by zero"):
             apart(f"x + 1/({zero})", verify=False, **options)
     (source := tmp_path / "zero.m").write_text(f"x + 1/({zero})")
-    for command in ("check", source, source), ("shrink", source), ("substitute", source, "--set", "u=1"):
+    for command in (
+        ("check", source, source),
+        ("shrink", source),
+        ("substitute", source, "--set", "u=1"),
+    ):
         run = cli(*command)
         assert run.status and "zero" in run.err, command
 

@@ -6,21 +6,19 @@ reduced by a Gröbner basis of the ideal (q_1*d_1 - 1, ..., q_m*d_m - 1).
 """
 
 from collections.abc import Callable
-from itertools import chain
 
 from casbridge.algebra.amplitudes import amplitude_terms
 from casbridge.algebra.basis import Basis
 from casbridge.algebra.expression import Expression, total
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering, block_ordering
-from casbridge.algebra.ring import sorted_ring
 from casbridge.algebra.roots import ring_of
 from casbridge.algebra.summands import summands
 from casbridge.algebra.together import together, with_squares_replaced
 from casbridge.decompose.engine_choice import choose_engine, has_budget
 from casbridge.decompose.multivariate.nonlinear import reduce_linear_part
 from casbridge.decompose.options import Options
-from casbridge.decompose.result import Decomposed
+from casbridge.decompose.result import Decomposed, joined
 from casbridge.decompose.verification import verify
 from casbridge.errors import InputError
 from casbridge.watch import activity, watching
@@ -42,7 +40,7 @@ def decompose(
     """Cancel, factor, order and reduce each coefficient of an amplitude. Then verify."""
     with watching(options.timeout):
         parts = [expression] if options.shared else amplitude_terms(expression)
-        result = _joined([_decomposed(part, options, reduce) for part in parts])
+        result = joined([_decomposed(part, options, reduce) for part in parts])
     if options.verify:
         verify(expression, result.value, result.engine)
     return result
@@ -70,17 +68,6 @@ def _reduced(
             return Decomposed(reduced, "flint")
     result = reduce_linear_part(value, ordering, lambda part, own: reduce(part, own, options))
     return result._replace(fell_back=not options.keep_nonlinear)
-
-
-def _joined(parts: list[Decomposed]) -> Decomposed:
-    if len(parts) == 1:
-        return parts[0]
-    ring = sorted_ring(name for part in parts for name in part.value.ring.names)
-    factors = block_ordering(factor for part in parts for factor in part.value.factors).factors
-    fractions = chain.from_iterable(part.value.in_ring(ring).fractions() for part in parts)
-    engine = next((part.engine for part in parts if part.engine != "flint"), "flint")
-    fell_back = any(part.fell_back for part in parts)
-    return Decomposed(FractionSum.of(ring, factors, fractions), engine, fell_back)
 
 
 def abbreviate(expression: Expression, options: Options) -> tuple[FractionSum, Ordering]:

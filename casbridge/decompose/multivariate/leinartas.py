@@ -1,13 +1,16 @@
-"""Terms that meet Theorem 3.5 of Boehm et al., "IBP reduction coefficients made simple".
+"""Terms N/(d_1^a_1*...*d_m^a_m) whose d_i have a common zero and are algebraically independent.
 
+That is Theorem 3.5 of Boehm et al., "IBP reduction coefficients made simple", arXiv:2008.13194.
 There are two routes. One is the paper's steps, in Singular. The other is the normal form for a
 lexicographic order of the inverse denominators, which any engine finds; see appendix B of Heller
-and von Manteuffel, "MultivariateApart".
+and von Manteuffel, "MultivariateApart", arXiv:2101.08283.
 """
 
+from casbridge.algebra.expression import Expression
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.decompose.engine_choice import engine_name
+from casbridge.decompose.multivariate import groebner
 from casbridge.decompose.multivariate.groebner import normal_form
 from casbridge.decompose.options import Options
 from casbridge.decompose.result import Decomposed
@@ -18,11 +21,15 @@ from casbridge.watch import activity
 _MOST_NONLINEAR_FOR_A_BASIS = 12
 
 
+def decompose(expression: Expression, options: Options) -> Decomposed:
+    return groebner.decompose(expression, options, _leinartas_form)
+
+
 def lexicographic(ordering: Ordering) -> Ordering:
     return Ordering([[factor] for factor in ordering.factors], ordering.variables)
 
 
-def leinartas_form(value: FractionSum, ordering: Ordering, options: Options) -> Decomposed:
+def _leinartas_form(value: FractionSum, ordering: Ordering, options: Options) -> Decomposed:
     # Only a normal form is linear, as results over shared denominators must be.
     if options.shared is not None or not any(map(any, value.terms)):
         return normal_form(value, lexicographic(ordering), options)

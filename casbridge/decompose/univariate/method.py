@@ -22,13 +22,13 @@ from casbridge.decompose.univariate.remainders import expanded_pole
 from casbridge.decompose.univariate.residues import LinearPoles, Pole
 from casbridge.decompose.univariate.structures import Structure, structures
 from casbridge.decompose.verification import agree
-from casbridge.errors import CasbridgeError, DivisionByZeroError, VerificationError
+from casbridge.errors import DivisionByZeroError, VerificationError
 from casbridge.watch import activity, watching
 
-_ADVICE = "where denominators have a root in common, write it as the same factor in each"
 
-
-def decompose(expression: Expression, variable: str, options: Options) -> Univariate:
+def decompose(expression: Expression, options: Options) -> Univariate:
+    variable = options.variable
+    assert variable is not None
     with watching(options.timeout), activity(f"the decomposition in {variable}"):
         names = unknown_names(expression)
         if any(is_power_of(name, variable) for name in names):
@@ -56,7 +56,9 @@ def decompose(expression: Expression, variable: str, options: Options) -> Univar
         # The work is lazy, and belongs inside the time limit.
         denominators = terms.used_factors()
         if not all(map(str.isidentifier, ring.names)):
-            _refuse_hidden_zero(denominators, variable)
+            from casbridge.decompose.univariate.numerical import refuse_hidden_zero
+
+            refuse_hidden_zero(denominators, variable)
     as_it_came = variable not in names and options.coefficients == "gather" and not options.expand
     return Univariate(terms, expression if as_it_came and terms.fraction_count() else None)
 
@@ -79,20 +81,10 @@ def _with_roots_squared(terms: FactoredSum, variable: str) -> FactoredSum:
     try:
         result.used_factors()
     except DivisionByZeroError:
-        raise CasbridgeError(
-            f"the decomposition in {variable} would divide by zero; {_ADVICE}"
-        ) from None
+        from casbridge.decompose.univariate.numerical import division_by_hidden_zero
+
+        raise division_by_hidden_zero("zero", variable) from None
     return result
-
-
-def _refuse_hidden_zero(denominators: list[Factor], variable: str) -> None:
-    """Only this method makes new denominators: the differences of roots."""
-    from casbridge.decompose.univariate.numerical import hidden_zero
-
-    if zero := hidden_zero(denominators):
-        raise CasbridgeError(
-            f"the decomposition in {variable} would divide by {zero.text}, which is zero; {_ADVICE}"
-        )
 
 
 def partial_fractions(fraction: Factored, expand: bool) -> Iterator[Bracketed]:

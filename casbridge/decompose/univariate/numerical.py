@@ -23,7 +23,7 @@ from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.algebra.known_functions import known_call
-from casbridge.errors import InputError
+from casbridge.errors import CasbridgeError, InputError
 from casbridge.formats.parsing.parser import parse_name
 
 _BITS = 512
@@ -36,16 +36,22 @@ def differ(first: Expression, second: Expression) -> bool:
         return not point.value(first).overlaps(point.value(second))
 
 
-def hidden_zero(factors: Iterable[Factor]) -> Factor | None:
-    """A factor such as `Sqrt[y^2]-y`, which is zero though it is not the zero polynomial."""
+def refuse_hidden_zero(denominators: Iterable[Factor], variables: str) -> None:
+    """Refuse a new denominator such as `Sqrt[y^2]-y`, which is zero but not as a polynomial."""
     with ctx.workprec(_BITS):
         point = _Point()
-        for factor in factors:
+        for factor in denominators:
             if not all(map(str.isidentifier, factor.variables)):
                 value = point.value(Polynomial(factor.ring, factor.polynomial))
                 if value.is_finite() and value.contains(0):
-                    return factor
-    return None
+                    raise division_by_hidden_zero(f"{factor.text}, which is zero", variables)
+
+
+def division_by_hidden_zero(zero: str, variables: str) -> CasbridgeError:
+    return CasbridgeError(
+        f"the decomposition in {variables} would divide by {zero}; where denominators have a root"
+        " in common, write it as the same factor in each"
+    )
 
 
 class _Point:

@@ -135,7 +135,7 @@ def _numerator_parts(ring: Ring, numerator: fmpq_mpoly) -> tuple[str, str, str]:
 
 
 def _enclosed(factor: Factor) -> str:
-    return factor.text if len(factor.polynomial) == 1 else f"({factor.text})"
+    return factor.text if factor.text in factor.variables else f"({factor.text})"
 
 
 def _power(base: str, exponent: int) -> str:

@@ -7,6 +7,7 @@ from casbridge.algebra.amplitudes import by_functions, times_monomial
 from casbridge.algebra.collecting import CONSTANTS, Collected, Monomial, collect
 from casbridge.algebra.expression import Expression, Sum
 from casbridge.algebra.expression_text import unknown_names
+from casbridge.decompose.options import Options
 from casbridge.decompose.verification import agree
 from casbridge.errors import VerificationError
 from casbridge.formats.documents.document import Entry
@@ -29,6 +30,15 @@ Parts = dict[str | None, Expression]
 def is_integral(name: str) -> bool:
     call = _INTEGRAL.fullmatch(name)
     return call is not None and not _CONSTANT_HEADS.fullmatch(call[1])
+
+
+def parts_to_decompose(entry: Entry, options: Options) -> Parts:
+    """Calls and symbolic powers may be chosen variables, or depend on them. Then they stay in."""
+    if not options.chosen_variables:
+        return amplitude_parts(entry, options.verify)
+    if any(map(is_integral, options.chosen_variables)):
+        return {None: entry.parse()}
+    return entry_parts(entry, options.verify)
 
 
 def amplitude_parts(entry: Entry, verify: bool = True) -> Parts:

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from flint import fmpz
+from flint import fmpq
 
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.ring import ordered_ring
@@ -102,4 +102,4 @@ def stored_factor(factor: Factor) -> StoredFactor:
 def restored_factor(stored: StoredFactor) -> Factor:
     _, variables, terms = stored
     ring = ordered_ring(tuple(variables))
-    return Factor(ring, ring.context.from_dict({tuple(powers): fmpz(c) for powers, c in terms}))
+    return Factor(ring, ring.context.from_dict({tuple(powers): fmpq(c) for powers, c in terms}))

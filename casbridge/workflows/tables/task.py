@@ -13,7 +13,7 @@ from casbridge.errors import CasbridgeError, InputError
 from casbridge.formats.documents.document import Entry
 from casbridge.formats.parsing.source import Syntax
 from casbridge.notices import notify_once
-from casbridge.workflows.tables.masters import amplitude_parts, entry_parts, joined_chunks
+from casbridge.workflows.tables.masters import joined_chunks, parts_to_decompose
 from casbridge.workflows.tables.outcome import (
     SLOT,
     EntryRecord,
@@ -88,9 +88,7 @@ class EntryTask:
     def _results(self, entry: Entry) -> dict[str | None, Result]:
         if SLOT in entry.text:
             raise InputError(f"{entry.place}: this entry holds a null character")
-        # In one variable, functions and symbolic powers take part in the decomposition.
-        split = amplitude_parts if self.options.variable is None else entry_parts
-        parts = split(entry, self.options.verify)
+        parts = parts_to_decompose(entry, self.options)
         results: dict[str | None, Result] = {}
         postponed = None
         for name, part in parts.items():

@@ -54,7 +54,7 @@ def computed(monkeypatch, tmp_path_factory):
         def texts(self):
             return [json.loads(line) for line in log.read_text().splitlines()]
 
-    seen, real = Seen(), task.amplitude_parts
+    seen, real = Seen(), task.parts_to_decompose
     seen.clear()
 
     def parts(entry, verify):
@@ -64,7 +64,7 @@ def computed(monkeypatch, tmp_path_factory):
             raise EngineError("the engine broke")
         return real(entry, verify)
 
-    monkeypatch.setattr(task, "amplitude_parts", parts)
+    monkeypatch.setattr(task, "parts_to_decompose", parts)
     monkeypatch.setattr(checkpoint, "SECONDS_IN_MEMORY", 0)
     return seen
 

@@ -1,0 +1,1 @@
+"""Partial fractions in chosen variables, with all other unknowns as constants."""
