@@ -4,8 +4,6 @@ Long loops and waits call `tick()`. Unlike a signal, that works in any thread an
 interrupts clean-up code.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from time import monotonic
 
@@ -21,42 +19,50 @@ class _Watch:
         self.timeout = timeout
         self.started = monotonic()
         self.next_report = float("inf") if silent else FIRST_REPORT_SECONDS
-        self.activity = "the computation"
-        self.advice = ""
+        self.step = "the computation", ""
 
     def check(self) -> None:
         elapsed = monotonic() - self.started
-        advice = f"; {self.advice}" if self.advice else ""
         if self.timeout is not None and elapsed > self.timeout:
-            raise TimeLimitError(f"{self.activity} timed out after {self.timeout:g} s{advice}")
+            raise TimeLimitError(self._message(f"timed out after {self.timeout:g} s"))
         if elapsed > self.next_report:
             self.next_report = elapsed + min(2 * elapsed, LONGEST_SILENCE_SECONDS)
-            inform(f"{self.activity} is still running after {elapsed:.0f} s{advice}")
+            inform(self._message(f"is still running after {elapsed:.0f} s"))
+
+    def _message(self, news: str) -> str:
+        description, advice = self.step
+        return f"{description} {news}; {advice}" if advice else f"{description} {news}"
 
 
 _current: ContextVar[_Watch | None] = ContextVar("watch", default=None)
 
 
-@contextmanager
-def watching(timeout: float | None, silent: bool = False) -> Iterator[None]:
+# Classes, because a generator's context manager is slow, and each entry enters several.
+class watching:
     """Make `tick()` report progress, and raise once `timeout` seconds have passed."""
-    token = _current.set(_Watch(timeout, silent))
-    try:
-        yield
-    finally:
-        _current.reset(token)
+
+    def __init__(self, timeout: float | None, silent: bool = False) -> None:
+        self._watch = _Watch(timeout, silent)
+
+    def __enter__(self) -> None:
+        self._token = _current.set(self._watch)
+
+    def __exit__(self, *_: object) -> None:
+        _current.reset(self._token)
 
 
-@contextmanager
-def activity(description: str, advice: str = "") -> Iterator[None]:
+class activity:
     """Name the running step, and a way out of it, for the messages of `tick()`."""
-    watch = _current.get() or _Watch(None)
-    previous = watch.activity, watch.advice
-    watch.activity, watch.advice = description, advice
-    try:
-        yield
-    finally:
-        watch.activity, watch.advice = previous
+
+    def __init__(self, description: str, advice: str = "") -> None:
+        self._step = description, advice
+
+    def __enter__(self) -> None:
+        self._watch = watch = _current.get() or _Watch(None)
+        self._previous, watch.step = watch.step, self._step
+
+    def __exit__(self, *_: object) -> None:
+        self._watch.step = self._previous
 
 
 def tick() -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 from itertools import compress
 from math import prod
-from operator import mul
+from operator import getitem, mul
 from typing import Any, Generic, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpz, nmod
@@ -23,9 +23,22 @@ Scalar = TypeVar("Scalar", fmpq, nmod)
 
 # FLINT evaluates over the rationals only, so its numbers grow with the degree.
 _HIGHEST_DEGREE_FOR_FLINT = 64
+_SHORT_POLYNOMIAL = 30
 _LONG_POLYNOMIAL = 1000
 _FEW_VARIABLES = 16
 _MOST_REMEMBERED = 200_000
+
+
+class _InversePowers(dict[int, Any]):
+    """1/value^n by n. Only a power that is asked for can be a pole."""
+
+    def __init__(self, value: Any, one: Any) -> None:
+        self._value = value
+        self[0] = one
+
+    def __missing__(self, power: int) -> Any:
+        inverse = self[power] = self[0] / self._value**power
+        return inverse
 
 
 class Point(Generic[Scalar]):
@@ -48,6 +61,7 @@ class Point(Generic[Scalar]):
         self._unknowns: dict[str, Scalar] = {}
         self._rings: dict[Ring, tuple[list[fmpq], list[int]]] = {}
         self._factors: dict[Factor, Scalar] = {}
+        self._inverses: dict[Factor, _InversePowers] = {}
         self._shared: dict[Shared, Scalar] = {}
         self._zero: Scalar = scalar(fmpq(0))
         self._one: Scalar = scalar(fmpq(1))
@@ -70,12 +84,24 @@ class Point(Generic[Scalar]):
         return fold(expression, leaf, add, multiply, raise_to, self._shared)
 
     def fraction_sum(self, value: FractionSum) -> Scalar:
-        factors = list(map(self.factor, value.factors))
-        result, ring = self._zero, value.ring
-        for powers, numerator in value.terms.items():
-            denominator = prod(map(pow, compress(factors, powers), filter(None, powers)))
-            result += self.polynomial(ring, numerator) / denominator
+        ring, factors, terms = value
+        inverses = [self._inverse_powers(factor) for factor in factors]
+        arguments, roots = self._rings.get(ring) or self._arguments(ring)
+        short = _SHORT_POLYNOMIAL if 0 < len(arguments) <= _FEW_VARIABLES and not roots else 0
+        result, scalar = self._zero, self._scalar
+        for powers, numerator in terms.items():
+            # Nearly all numerators are short, and then the checks cost more than the arithmetic.
+            if len(numerator) < short and numerator.total_degree() <= _HIGHEST_DEGREE_FOR_FLINT:
+                above = scalar(numerator(*arguments))
+            else:
+                above = self.polynomial(ring, numerator)
+            result += prod(compress(map(getitem, inverses, powers), powers), start=above)
         return result
+
+    def _inverse_powers(self, factor: Factor) -> "_InversePowers":
+        if factor not in self._inverses:
+            self._inverses[factor] = _InversePowers(self.factor(factor), self._one)
+        return self._inverses[factor]
 
     def factor(self, factor: Factor) -> Scalar:
         if factor not in self._factors:
@@ -83,7 +109,7 @@ class Point(Generic[Scalar]):
         return self._factors[factor]
 
     def polynomial(self, ring: Ring, polynomial: fmpq_mpoly) -> Scalar:
-        if polynomial.is_constant():
+        if len(polynomial) <= 1 and polynomial.is_constant():
             return self._scalar(polynomial.leading_coefficient())
         arguments, roots = self._rings.get(ring) or self._arguments(ring)
         if roots:

@@ -7,6 +7,8 @@ and the numerical checks look them up here.
 import re
 from typing import NamedTuple
 
+from casbridge.patterns import lazy_pattern
+
 
 class Known(NamedTuple):
     """`name` is Mathematica's. A constant has `arity` 0, and an empty field means no such name.
@@ -61,8 +63,8 @@ _BY_HEAD = {
     if spelling not in ("", "Psi")
 } | {"log_": FUNCTIONS[1]}
 CONSTANT_NAMES = {name: c for c in CONSTANTS for name in (c.name, c.form) if name}
-_CALL = re.compile(r"([^\W\d]\w*)([(\[])(.+)[)\]]", re.S)
-_POLYLOGARITHM = re.compile(r"li\d*|dilog|hpl|gpl")
+_CALL = lazy_pattern(r"([^\W\d]\w*)([(\[])(.+)[)\]]", re.S)
+_POLYLOGARITHM = lazy_pattern(r"li\d*|dilog|hpl|gpl")
 
 
 def function_named(head: str, arity: int) -> Known | None:

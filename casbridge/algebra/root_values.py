@@ -5,7 +5,6 @@ is adjoined as a symbol with r^2 = a, and two values are equal if they are for e
 signs.
 """
 
-from hashlib import blake2b
 from typing import Any
 
 from flint import nmod
@@ -40,6 +39,8 @@ class AdjoinedRoots:
         if key not in self._roots:
             self._roots[key] = RootValue(self, {1 << len(self._squares): self.one})
             self._squares.append(self.terms(radicand))
+            from hashlib import blake2b  # Slow to import, and few inputs have roots.
+
             self._weights.append(int.from_bytes(blake2b(key.to_bytes(8), digest_size=8).digest()))
         return self._roots[key]
 

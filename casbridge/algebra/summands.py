@@ -6,7 +6,6 @@ terms and the true poles of their sum.
 
 from collections.abc import Sequence
 from math import prod
-from random import Random
 
 from flint import fmpq, nmod, nmod_poly
 
@@ -115,6 +114,8 @@ def _without_spurious_poles(fractions: list[RationalFunction]) -> list[RationalF
 
 def _residue_is_nonzero(fractions: Sequence[RationalFunction], pole: Factor) -> bool:
     """True is a proof: the sum without the pole is not 0 at a zero of the pole modulo a prime."""
+    from random import Random
+
     rng = Random(0)
     for _ in range(_ATTEMPTS):
         coordinates = {name: rng.randrange(_PRIME) for name in fractions[0].ring.names}

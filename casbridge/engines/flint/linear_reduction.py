@@ -44,6 +44,7 @@ class LinearReduction:
         self._top_bits = sum(self._units) << (_FIELD_BITS - 1)
         self._fill = self._top_bits - sum(self._units)
         self._steps: dict[int, list[_Step]] = {}
+        self._free_variables: dict[int, int] = {}
 
     def normal_form(self, terms: Mapping[Powers, fmpq_mpoly]) -> Terms:
         # The variables that a numerator may hold. Most divisions would change nothing, and this
@@ -52,7 +53,10 @@ class LinearReduction:
 
         def shift(packed: int, index: int, step: int) -> int:
             shifted = packed + step * self._units[index]
-            variables[shifted] = ~sum([done.pivot for done in self._steps_for(packed)])
+            support = (packed + self._fill) & self._top_bits
+            if support not in self._free_variables:
+                self._free_variables[support] = ~sum(done.pivot for done in self._steps_for(packed))
+            variables[shifted] = self._free_variables[support]
             return shifted
 
         # Greatest factor first measures six times faster here than the paper's smallest first.
@@ -70,18 +74,21 @@ class LinearReduction:
         heapify(queue)
         reduced = {}
         visits = 0
+        tick()
+        known, fill, top_bits = self._steps, self._fill, self._top_bits
         while queue:
+            visits += 1
             if not visits % _VISITS_BETWEEN_TICKS:
                 tick()
-            visits += 1
             packed = -heappop(queue)
             numerator, present = pending.pop(packed), variables.pop(packed)
             if not numerator:
                 continue
-            for divisor, pivot, brought_in, moves in self._steps_for(packed):
+            steps = known.get((packed + fill) & top_bits) or self._steps_for(packed)
+            for divisor, pivot, brought_in, moves in steps:
                 if divisor is None:
                     moved = numerator
-                elif not present & pivot or numerator.is_constant():
+                elif not present & pivot or (len(numerator) == 1 and numerator.is_constant()):
                     continue
                 else:
                     moved, numerator = divmod(numerator, divisor)

@@ -1,24 +1,23 @@
 """Statements of Mathematica and Maple that hold no entries: package set-up, loops, procedures."""
 
-import re
-
 from casbridge.formats.documents.document import Copied, Directive, Unread
 from casbridge.formats.parsing.boundaries import take_expression
 from casbridge.formats.parsing.scanner import Scanner
 from casbridge.formats.parsing.source import Syntax
+from casbridge.patterns import lazy_pattern
 
-_MATHEMATICA = re.compile(
+_MATHEMATICA = lazy_pattern(
     r"(?P<directive><<|[\w$`]+::|(?:(?:Begin|End)(?:Package)?|Needs|Get|Clear(?:All)?|Remove|Print"
     r"|On|Off|(?:Unp|P)rotect|Set(?:Attributes|Directory|Options))\[)"
     r"|(?:Do|For|While|Scan|Module|Block|Export|Put|Save|DumpSave|AppendTo|Quit|Exit)\["
 )
-_MAPLE = re.compile(
+_MAPLE = lazy_pattern(
     r"(?P<directive>(?:restart|quit|done|read|save|local|global)\b(?!\s*(?::=|[-+*/^=]))"
     r"|(?:with|interface|kernelopts|l?print|printf|(?:un)?protect|unassign)\s*\()"
     r"|(?:alias|macro|assume|assign|additionally)\s*\("
     r"|(?:(?:\w+\s*:=\s*)?(?:proc|module)\s*\(|(?:if|for|while|do|try)\b)"
 )
-_MAPLE_WORD = re.compile(
+_MAPLE_WORD = lazy_pattern(
     r'"(?:[^"\\]|\\.)*"|`[^`]*`|#.*|\(\*(?s:.*?)\*\)'
     r"|(?P<closes>end\b(?:\s+(?:proc|module|if|do|try|use)\b)?|fi\b|od\b)"
     r"|(?P<opens>(?:proc|module|if|do|try|use)\b)|\w+|:[=:-]|(?P<ends>[;:])|\s+|."

@@ -42,22 +42,23 @@ from casbridge.formats.parsing.source import (
 from casbridge.formats.parsing.survey import Survey
 from casbridge.formats.parsing.text_source import StringSource, TextSource
 from casbridge.notices import notify_once
+from casbridge.patterns import lazy_pattern
 
-_OPENING = re.compile(r"\{|<\||(?:List|Dispatch|Association)\[|\[|[Mm]atrix\([\d,\s]*\[(?=\s*\[)")
-_MATRIX_END = re.compile(r"\s*(?:,\s*(?:datatype|storage|order|dtype)\s*=[^(),]*)*\)")
-_FORM_OPENING = re.compile(r"\{")
+_OPENING = lazy_pattern(r"\{|<\||(?:List|Dispatch|Association)\[|\[|[Mm]atrix\([\d,\s]*\[(?=\s*\[)")
+_MATRIX_END = lazy_pattern(r"\s*(?:,\s*(?:datatype|storage|order|dtype)\s*=[^(),]*)*\)")
+_FORM_OPENING = lazy_pattern(r"\{")
 _CLOSING = {"{": "}", "[": "]", "|": "|>"}
 _IS_RULE = dict.fromkeys(["->", ":>", "==", *NAMED_MARKS], True) | dict.fromkeys(
     ["=", ":=", "+=", "-=", "*=", "/=", "^="], False
 )
-_LINE_COMMENT = re.compile(r"(?:#(?![#\d]?\s*[-+*/^&\[])|//).*")
-_SHORT_ITEM = re.compile(r"(\s*)([-\w][-+*/^\w]{0,200}),")
-_SHORT_LEFT_SIDE = re.compile(rf"\s*(\w+{INDICES}|\{{[-\d,\s]*\}})\s*->")
-_KIRA_RULE = re.compile(r"\s*\w+\[[-\d,]*\] ->\s*\+ ")
-_WORD_USE = re.compile(r"\s+use\b")
-_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"', re.S)
-_ABBREVIATION = re.compile(r"(q+[0-9]+)\s*:?=\s*(?=1\s*/|den\s*\()")
-_ABBREVIATION_RULE = re.compile(r"q1\s*->")
+_LINE_COMMENT = lazy_pattern(r"(?:#(?![#\d]?\s*[-+*/^&\[])|//).*")
+_SHORT_ITEM = lazy_pattern(r"(\s*)([-\w][-+*/^\w]{0,200}),")
+_SHORT_LEFT_SIDE = lazy_pattern(rf"\s*(\w+{INDICES}|\{{[-\d,\s]*\}})\s*->")
+_KIRA_RULE = lazy_pattern(r"\s*\w+\[[-\d,]*\] ->\s*\+ ")
+_WORD_USE = lazy_pattern(r"\s+use\b")
+_STRING = lazy_pattern(r'"[^"\\]*(?:\\.[^"\\]*)*"', re.S)
+_ABBREVIATION = lazy_pattern(r"(q+[0-9]+)\s*:?=\s*(?=1\s*/|den\s*\()")
+_ABBREVIATION_RULE = lazy_pattern(r"q1\s*->")
 # Each starts with a fixed character, which makes the search quick.
 _SIGNS_OF_LISTS_IN_EXPRESSIONS = [
     re.compile(pattern) for pattern in (r"\}\s*[-+*/.^\[=]", r"\](?:[\])]+\s*[-+*/.]|\s*/[/.])")

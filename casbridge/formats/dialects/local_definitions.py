@@ -1,17 +1,16 @@
 """Reading the definitions that open a block: `With[{...},`, Maple's `use ... in`, and `let`."""
 
-import re
-
 from casbridge.formats.documents.definitions import NAME_TEXT
 from casbridge.formats.parsing.boundaries import take_expression
 from casbridge.formats.parsing.scanner import Scanner, take_gap
 from casbridge.formats.parsing.source import Syntax
+from casbridge.patterns import lazy_pattern
 
-WITH = re.compile(r"With\s*\[\s*\{")
-LET_OR_USE = re.compile(rf"(let|use)\s+(?={NAME_TEXT}\s*=(?!=))")
-END_USE = re.compile(r"end\b(?:\s+use\b)?(?:\s*[;:])?\n?")
+WITH = lazy_pattern(r"With\s*\[\s*\{")
+LET_OR_USE = lazy_pattern(rf"(let|use)\s+(?={NAME_TEXT}\s*=(?!=))")
+END_USE = lazy_pattern(r"end\b(?:\s+use\b)?(?:\s*[;:])?\n?")
 
-_BOUND_NAME = re.compile(rf"({NAME_TEXT})\s*:?=(?!=)")
+_BOUND_NAME = lazy_pattern(rf"({NAME_TEXT})\s*:?=(?!=)")
 
 
 def take_definitions(scanner: Scanner, syntax: Syntax) -> tuple[list[tuple[str, str]], str]:

@@ -11,15 +11,16 @@ from casbridge.algebra.expression import Expression, shared
 from casbridge.errors import InputError
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Declarations, Place, Syntax, unwrapped
+from casbridge.patterns import lazy_pattern
 
 Definitions = tuple[tuple[str, str], ...]
 """Pairs of a name and a text. A text may use the names before it."""
 
 NAME_TEXT = r"(?:[^\W\d]|\$|\\\[[A-Za-z]+\])(?:[\w$`]+|\\\[[A-Za-z]+\])*+"
-ABBREVIATION = re.compile(r"q+[0-9]+")
+ABBREVIATION = lazy_pattern(r"q+[0-9]+")
 
-_NAME_OR_STRING = re.compile(rf'"(?:[^"\\]|\\.)*"|{NAME_TEXT}', re.S)
-_ASCII_NAME = re.compile(r"[A-Za-z_$][\w$`]*", re.A)
+_NAME_OR_STRING = lazy_pattern(rf'"(?:[^"\\]|\\.)*"|{NAME_TEXT}', re.S)
+_ASCII_NAME = lazy_pattern(r"[A-Za-z_$][\w$`]*", re.A)
 _CACHED_CHARACTERS = 4_000_000
 
 

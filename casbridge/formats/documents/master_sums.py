@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from casbridge.formats.documents.definitions import Scope
 from casbridge.formats.documents.document import Entry, Padding, Piece, SumEnd, SumStart
 from casbridge.formats.parsing.source import Syntax, compact
+from casbridge.patterns import lazy_pattern
 
-_TERM_START = re.compile(
+_TERM_START = lazy_pattern(
     r"(?:\s*\+|^)\s*(?P<master>(?!(?:num|den|rat)\b)[A-Za-z][\w$]*"
     r'(?:\[[-\w\s,"{]*\d\s*\}?\]|(?P<round>\([-\w\s,"\[\]]*\d\]?\))))\s*\*\s*\(\s*'
 )
-_BRACKET_OR_OPERATOR = re.compile(r"[^-\w*/^\s]|(?<!\^)-|//|/\.")
-_ZERO = re.compile(r"(\+\s*)0")
+_BRACKET_OR_OPERATOR = lazy_pattern(r"[^-\w*/^\s]|(?<!\^)-|//|/\.")
+_ZERO = lazy_pattern(r"(\+\s*)0")
 
 
 def split_by_masters(entry: Entry, scope: Scope) -> Iterator[Piece]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from casbridge.formats.parsing.scanner import Scanner, take_comment, take_gap, take_string
 from casbridge.formats.parsing.source import Syntax
+from casbridge.patterns import lazy_pattern
 
 INDICES = r'\[(?:"\w*")?[-\w, ]*(?:\{[-\d, ]*\})?\]'
 NAMED_MARKS = {
@@ -16,17 +17,19 @@ NAMED_MARKS = {
     "\uf431": "==",
 }
 
-_NAMED_MARK = re.compile("|".join(map(re.escape, NAMED_MARKS)))
-_KEYWORD = re.compile(r"(?:in|end)\b")
-_BACKQUOTED = re.compile(r"`[^`\n]*`|`")
-_PLAIN_OPERAND = re.compile(r'[\w({$\\"#]|<[<|]|//')
+_NAMED_MARK = lazy_pattern("|".join(map(re.escape, NAMED_MARKS)))
+_KEYWORD = lazy_pattern(r"(?:in|end)\b")
+_BACKQUOTED = lazy_pattern(r"`[^`\n]*`|`")
+_PLAIN_OPERAND = lazy_pattern(r'[\w({$\\"#]|<[<|]|//')
 _MAPLE_OPERATOR = r"\b(?:and|or|xor|not|implies|mod|union|minus|intersect|assuming)\b"
-_MAPLE_OPERAND = re.compile(rf"(?!{_MAPLE_OPERATOR})\w")
-_ENDS_IN_MAPLE_OPERATOR = re.compile(rf"{_MAPLE_OPERATOR}\Z")
+_MAPLE_OPERAND = lazy_pattern(rf"(?!{_MAPLE_OPERATOR})\w")
+_ENDS_IN_MAPLE_OPERATOR = lazy_pattern(rf"{_MAPLE_OPERATOR}\Z")
 # No statement starts with another operator, so such a line can only be meant to continue one.
-_MATHEMATICA_OPERAND = re.compile(r'[\w({$\\"#%+]|-(?!>)|<[<|]|!(?!=)|\.\d|// *[A-Za-z]+ +[A-Za-z]')
-_MATHEMATICA_COMPLETE = re.compile(r"""(?:[\w)\]}"`$'!#%]|(?<!&)&|\d\.|\|>)\Z""")
-_NAMED_OPERATOR = re.compile(
+_MATHEMATICA_OPERAND = lazy_pattern(
+    r'[\w({$\\"#%+]|-(?!>)|<[<|]|!(?!=)|\.\d|// *[A-Za-z]+ +[A-Za-z]'
+)
+_MATHEMATICA_COMPLETE = lazy_pattern(r"""(?:[\w)\]}"`$'!#%]|(?<!&)&|\d\.|\|>)\Z""")
+_NAMED_OPERATOR = lazy_pattern(
     r"\\\[(?:\w*Times|Divide|\w*Minus|Sqrt|\w*Equal|And|Or|Not|Element|CenterDot|Cross|Function)\]\Z"
 )
 

@@ -4,16 +4,17 @@ import re
 from contextlib import suppress
 
 from casbridge import limits
+from casbridge.patterns import lazy_pattern
 
-_BRACKET = re.compile(r'[()\[\]{}]|"(?:[^"\\]|\\.)*"', re.S)
+_BRACKET = lazy_pattern(r'[()\[\]{}]|"(?:[^"\\]|\\.)*"', re.S)
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_SPACE_OR_STRING = re.compile(
+_SPACE_OR_STRING = lazy_pattern(
     r'("(?:[^"\\]|\\.)*")|((?<=[\w)\]])\s+(?=[\w(\\])|(?<![\w.])\d+(?=\()|\*\*)|\s+', re.S
 )
-_BRACKET_IN_MAPLE = re.compile(rf"{_BRACKET.pattern}|`[^`]*`", re.S)
-_COMMA_OR_BRACKET = re.compile(f",|{_BRACKET.pattern}", re.S)
+_BRACKET_IN_MAPLE = lazy_pattern(rf"{_BRACKET.pattern}|`[^`]*`", re.S)
+_COMMA_OR_BRACKET = lazy_pattern(f",|{_BRACKET.pattern}", re.S)
 _LONGEST_FIRST_ARGUMENT = 1000
-_FLAT_BRACKETS = re.compile(r'\([^()\[\]{}"`]*+\)|\[[^()\[\]{}"`]*+\]')
+_FLAT_BRACKETS = lazy_pattern(r'\([^()\[\]{}"`]*+\)|\[[^()\[\]{}"`]*+\]')
 
 
 class UnbalancedError(Exception):

@@ -18,6 +18,7 @@ from casbridge.algebra.expression import (
 )
 from casbridge.errors import InputError
 from casbridge.formats.parsing.polynomial_runs import read_polynomial
+from casbridge.patterns import lazy_pattern
 
 _DEEPEST = 10
 _LONGEST_TEXT = 4000
@@ -32,14 +33,14 @@ def _brackets(depth: int) -> str:
 _INDICES = r"\[[-0-9, ]++\]|\(-?[0-9]++,[-0-9, ]++\)"
 _BASE = rf"(?:den)?{_brackets(_DEEPEST)}|[A-Za-z][A-Za-z0-9]*+(?:{_INDICES})?|[0-9]++"
 _EXPONENT = r"-?[0-9]{1,6}+|\(-?[0-9]{1,6}+\)"
-FACTOR = re.compile(
+FACTOR = lazy_pattern(
     rf"\s*+([-+]?+)\s*+(({_BASE})(?:\^\s*+({_EXPONENT}))?+)"
     r"\s*+(?:(\*(?![*^=])|/(?![*/.@;:=]))|(?=([-+])(?![-+>=])|\)|\Z))",
     re.A,
 )
 """A sign, a factor with its base and exponent, and then `*` or `/`, or the next sign or the end."""
 
-_ODD_INDICES = re.compile(r"[0-9] +[-0-9]|- *-")
+_ODD_INDICES = lazy_pattern(r"[0-9] +[-0-9]|- *-")
 
 
 class ExplicitReader:

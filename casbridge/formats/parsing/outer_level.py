@@ -7,13 +7,14 @@ from typing import NamedTuple
 from casbridge.errors import InputError
 from casbridge.formats.parsing.boundaries import NAMED_MARKS
 from casbridge.formats.parsing.source import Place, Syntax, blank_comments
+from casbridge.patterns import lazy_pattern
 
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
-_BRACKET = re.compile(rf"{_STRING}|\\\[[A-Za-z]+\]|<\||\|>|[()\[\]{{}}]", re.S)
-_MAPLE_BRACKET = re.compile(rf"{_STRING}|`[^`]*`|[()\[\]{{}}]", re.S)
-_HASH_COMMENT = re.compile(rf"{_STRING}|`[^`\n]*`|#.*")
+_BRACKET = lazy_pattern(rf"{_STRING}|\\\[[A-Za-z]+\]|<\||\|>|[()\[\]{{}}]", re.S)
+_MAPLE_BRACKET = lazy_pattern(rf"{_STRING}|`[^`]*`|[()\[\]{{}}]", re.S)
+_HASH_COMMENT = lazy_pattern(rf"{_STRING}|`[^`\n]*`|#.*")
 _CLOSING = {"(": ")", "[": "]", "{": "}", "<|": "|>"}
-_OPERATOR_OR_GROUP = re.compile(
+_OPERATOR_OR_GROUP = lazy_pattern(
     rf"(?P<skipped>{_STRING}|<>|\*\^-?)|(?P<group><\||[(\[{{])"
     r"|\\\[(?:Rule|RuleDelayed|Equal|NotEqual|LessEqual|GreaterEqual|And|Or|Element|Function)\]"
     r"|(?P<letter>\\\[[A-Za-z]+\])|===|=!=|//\.|/\.(?!\d)|//(?!@)|/;|;;|->|:>|:=|&&|\|\||~~"

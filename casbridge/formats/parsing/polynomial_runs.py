@@ -13,16 +13,17 @@ from flint import fmpq_mpoly
 from casbridge import limits
 from casbridge.algebra.expression import Polynomial
 from casbridge.algebra.ring import Ring, sorted_ring
+from casbridge.patterns import lazy_pattern
 
 _ESCAPED_LETTER = r"\\\[[A-Za-z]+\]"
-_FLAT_RUN = re.compile(rf"(?:[A-Za-z0-9_+\-*/^ \t\r\n]++|{_ESCAPED_LETTER})*+")
-_NAME = re.compile(rf"(?:[A-Za-z_][A-Za-z0-9_]*+|{_ESCAPED_LETTER}[0-9]*+)++")
-_SPACE_BETWEEN_OPERANDS = re.compile(r" (?<=[\w)\]] )(?=[\w(\\])")
+_FLAT_RUN = lazy_pattern(rf"(?:[A-Za-z0-9_+\-*/^ \t\r\n]++|{_ESCAPED_LETTER})*+")
+_NAME = lazy_pattern(rf"(?:[A-Za-z_][A-Za-z0-9_]*+|{_ESCAPED_LETTER}[0-9]*+)++")
+_SPACE_BETWEEN_OPERANDS = lazy_pattern(r" (?<=[\w)\]] )(?=[\w(\\])")
 # FLINT gets no power that could be huge, and divides only by plain numbers.
 _HIGHEST_EXPONENT = 999
-_ODD_POWER = re.compile(r"\^(?![0-9]{1,3}+(?![0-9^]))")
-_ODD_QUOTIENT = re.compile(r"/(?!\s*+0*+[0-9]++(?!\s*\^))")
-_POWER_OF_BRACKET = re.compile(r"\)\^([0-9]+)")
+_ODD_POWER = lazy_pattern(r"\^(?![0-9]{1,3}+(?![0-9^]))")
+_ODD_QUOTIENT = lazy_pattern(r"/(?!\s*+0*+[0-9]++(?!\s*\^))")
+_POWER_OF_BRACKET = lazy_pattern(r"\)\^([0-9]+)")
 _ALPHANUMERIC = bytes(code for code in range(128) if chr(code).isalnum() or chr(code) == "_")
 _MINUS_AS_PLUS = bytes.maketrans(b"-", b"+")
 _LONGEST_REMEMBERED = 200

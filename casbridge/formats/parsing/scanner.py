@@ -6,15 +6,16 @@ from typing import NoReturn
 from casbridge.errors import InputError
 from casbridge.formats.parsing.source import Place
 from casbridge.formats.parsing.text_source import TextSource
+from casbridge.patterns import lazy_pattern
 
 # A pattern sees at least this much text past the position, and past the end of its match.
 _LOOKAHEAD = 4096
 
-SPACE = re.compile(r"\s*")
-_SPACE_AND_HASH_COMMENTS = re.compile(r"(?:\s+|#.*)*+")
-LINE = re.compile(r".*\n?")
-_STRING_PART = re.compile(r'(?:[^"\\]+|\\.){0,1000}', re.S)
-_COMMENT_PART = re.compile(r"\(\*|\*\)|[^(*]+|.", re.S)
+SPACE = lazy_pattern(r"\s*")
+_SPACE_AND_HASH_COMMENTS = lazy_pattern(r"(?:\s+|#.*)*+")
+LINE = lazy_pattern(r".*\n?")
+_STRING_PART = lazy_pattern(r'(?:[^"\\]+|\\.){0,1000}', re.S)
+_COMMENT_PART = lazy_pattern(r"\(\*|\*\)|[^(*]+|.", re.S)
 
 
 class Scanner:

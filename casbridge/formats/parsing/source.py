@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from casbridge.errors import InputError
 from casbridge.formats.parsing.evidence import Evidence
+from casbridge.patterns import lazy_pattern
 
 
 class Syntax(Enum):
@@ -47,11 +48,11 @@ class Place(NamedTuple):
         return Place(self.file, self.line + lines, end - text.rfind("\n", start, end))
 
 
-_CONTINUATION = re.compile(r"\\[ \t]*\n[ \t]*")
-_INTEGRAL = re.compile(r'\w+[(\[](?:"\w*", ?)?(?:\{?-?\d+\}?(?:, ?|[)\]]$))+')
-_COMMENT_OR_STRING = re.compile(r'\(\*|\*\)|"(?:[^"\\]|\\.)*"', re.S)
+_CONTINUATION = lazy_pattern(r"\\[ \t]*\n[ \t]*")
+_INTEGRAL = lazy_pattern(r'\w+[(\[](?:"\w*", ?)?(?:\{?-?\d+\}?(?:, ?|[)\]]$))+')
+_COMMENT_OR_STRING = lazy_pattern(r'\(\*|\*\)|"(?:[^"\\]|\\.)*"', re.S)
 _APPROXIMATE = r"[-+]?\s*(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`+-?[0-9.]*)?(?:(?:\*\^|[eE])[-+]?[0-9]+)?"
-_COMMENT_MARK = re.compile(r"\(\*|\*\)")
+_COMMENT_MARK = lazy_pattern(r"\(\*|\*\)")
 
 
 def detect_syntax(text: str) -> Syntax:

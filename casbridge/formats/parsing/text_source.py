@@ -13,6 +13,7 @@ from typing import IO, Protocol
 from casbridge import limits
 from casbridge.errors import InputError
 from casbridge.formats.parsing.source import Place, blank_comments, open_comment_depth
+from casbridge.patterns import lazy_pattern
 
 BLOCK = 1 << 18
 # A small gzip file can hold gigabytes of spaces. A block is blank if every so many bytes are.
@@ -36,9 +37,9 @@ _PLAIN = (
 )
 _RAW_BYTE = "[\udc80-\udcff]"
 # FORM's, Maple's and Singular's.
-_LINE_COMMENT = re.compile(r"(?:\n\*|;[ \t]*\*|#|//(?![.@])).*")
+_LINE_COMMENT = lazy_pattern(r"(?:\n\*|;[ \t]*\*|#|//(?![.@])).*")
 _LONGEST_COMMENT = 10_000
-_LOOKALIKE = re.compile(f"[{''.join(_PLAIN)}]")
+_LOOKALIKE = lazy_pattern(f"[{''.join(_PLAIN)}]")
 
 
 class TextSource(Protocol):

@@ -9,7 +9,6 @@ import os
 import re
 from collections.abc import Iterable
 from dataclasses import fields
-from hashlib import blake2b
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 from casbridge.batch.saved_work import SavedWork
@@ -23,7 +22,14 @@ from casbridge.workflows.tables.outcome import EntryRecord, FinishedEntry
 from casbridge.workflows.tables.task import EntryTask
 
 if TYPE_CHECKING:
+    from hashlib import blake2b
+
     from casbridge.batch.store import Store
+else:
+    try:
+        from _blake2 import blake2b  # What hashlib gives, without the time to load OpenSSL.
+    except ImportError:
+        from hashlib import blake2b
 
 FORMAT_VERSION = 1
 SECONDS_IN_MEMORY = 0.5

@@ -166,9 +166,10 @@ class _Table:
         if self._checkpoint.resumed:
             changed = "the input has changed; " if self._checkpoint.input_changed else ""
             inform(f"{changed}resuming with the finished entries in {self._checkpoint.resumed}")
+        copied = 0
         for piece in self._document.pieces:
             if not isinstance(piece, Entry):
-                progress.skip(len(piece), 0)
+                copied += len(piece)
                 continue
             if self._settings.abbreviate:
                 self._note_names(piece)
@@ -179,10 +180,14 @@ class _Table:
                 found = self._checkpoint.find(key)
                 if found is None:
                     self._running[key] = piece
+                    progress.skip(copied, 0)
+                    copied = 0
                     yield EntryJob(key, piece)
                     continue
                 self._note(found[0])
-            progress.skip(len(piece.text))
+            progress.skip(copied + len(piece.text))
+            copied = 0
+        progress.skip(copied, 0)
 
     def _note(self, record: EntryRecord) -> None:
         self._any_finished = True

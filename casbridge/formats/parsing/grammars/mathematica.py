@@ -31,10 +31,11 @@ from casbridge.formats.parsing.arithmetic import (
 )
 from casbridge.formats.parsing.grammars import mathematica_operators as operators
 from casbridge.formats.parsing.source import Place, Syntax, blank_comments, is_approximate_number
+from casbridge.patterns import lazy_pattern
 
-_OPENING_BRACKET = re.compile(r"\s*+([(\[])")
-_SCIENTIFIC = re.compile(r"(?:1|[0-9]*+\.[0-9]*+)[eE][-+]?[0-9]")
-_NO_ARGUMENTS = re.compile(r"\s*+[])\[{<,]")
+_OPENING_BRACKET = lazy_pattern(r"\s*+([(\[])")
+_SCIENTIFIC = lazy_pattern(r"(?:1|[0-9]*+\.[0-9]*+)[eE][-+]?[0-9]")
+_NO_ARGUMENTS = lazy_pattern(r"\s*+[])\[{<,]")
 # These change the form of their argument and not its value.
 _REWRITERS = (
     "Together Simplify FullSimplify Factor FactorTerms Expand ExpandAll ExpandNumerator"
