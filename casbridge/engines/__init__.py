@@ -1,1 +1,1 @@
-"""Singular, FLINT and sympy behind one protocol. The only user of the templates."""
+"""The engines, one to a folder, behind the protocol in `base` and listed in `registry`."""

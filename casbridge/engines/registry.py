@@ -1,7 +1,7 @@
 """The engines and runners by name. Each is imported only when it is used.
 
 To add an engine, give it a folder beside this file, with a class that follows `base.Engine`, and
-a row in `_ENGINES`.
+a row in `_ENGINES`. A program also needs a row in `runners/programs.py`.
 """
 
 import os

@@ -14,8 +14,8 @@ from casbridge.algebra.together import together
 from casbridge.decompose.multivariate.leinartas import lexicographic
 from casbridge.decompose.plan import DecompositionPlan
 from casbridge.decompose.verification import agree
-from casbridge.engines.basis_cache import basis_text
-from casbridge.engines.renaming import Renaming
+from casbridge.engines.common.basis_cache import basis_text
+from casbridge.engines.common.renaming import Renaming
 from casbridge.errors import InputError
 from casbridge.formats.documents.document import Entry
 from casbridge.formats.reading import open_document

@@ -13,7 +13,7 @@ from casbridge.algebra.budget import Budget, OverBudgetError
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import EngineSettings
-from casbridge.engines.basis_cache import BasisCache
+from casbridge.engines.common.basis_cache import BasisCache
 from casbridge.engines.flint.engine import normal_form
 from casbridge.engines.flint.small_reduction import small_normal_form
 from casbridge.watch import activity

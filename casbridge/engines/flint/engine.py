@@ -20,7 +20,7 @@ from casbridge.engines.flint.linear_reduction import LinearReduction
 from casbridge.watch import tick
 
 if TYPE_CHECKING:
-    from casbridge.engines.basis_cache import BasisCache
+    from casbridge.engines.common.basis_cache import BasisCache
 
 
 class FlintEngine:
@@ -32,7 +32,7 @@ class FlintEngine:
     @cached_property
     def _bases(self) -> "BasisCache":
         from casbridge.algebra.buchberger import groebner_basis
-        from casbridge.engines.basis_cache import BasisCache
+        from casbridge.engines.common.basis_cache import BasisCache
 
         return BasisCache(groebner_basis, self._settings)
 

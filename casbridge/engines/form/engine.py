@@ -9,10 +9,10 @@ from casbridge.algebra.basis import Basis
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import BasisSource, EngineSettings
-from casbridge.engines.batching import Batcher, Reduction, one_line_each
+from casbridge.engines.common.batching import Batcher, Reduction, one_line_each
+from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.form.process import RESULT_FILE, run_form
 from casbridge.engines.form.symbols import FormSymbols
-from casbridge.engines.renaming import Renaming
 from casbridge.runners.base import Runner
 from casbridge.templating import render
 

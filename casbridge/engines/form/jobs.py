@@ -6,11 +6,11 @@ from casbridge.algebra.basis import Basis
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.imaginary import imaginary_unit
+from casbridge.engines.common.jobs import Job, comment_text, last_line, stamp_of
+from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.form.names import form_names
 from casbridge.engines.form.process import statements, term_size
 from casbridge.engines.form.symbols import FormSymbols
-from casbridge.engines.jobs import Job, comment_text, last_line, stamp_of
-from casbridge.engines.renaming import Renaming
 from casbridge.templating import render
 
 INCLUDE_FILE = "apartreduce.h"

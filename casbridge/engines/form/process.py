@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
-from casbridge.engines.output import LINE_LENGTH, bounded_lines, check_length
+from casbridge.engines.common.output import LINE_LENGTH, bounded_lines, check_length
 from casbridge.errors import EngineError
 from casbridge.runners.base import Runner, log_tail
 from casbridge.system.full_disk import writing_to

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from casbridge.algebra.basis import Basis
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring
+from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.form.names import SYMBOL
-from casbridge.engines.renaming import Renaming
 
 _LINE = re.compile(r".{1,90}(?=[-+]|$)|.[^-+]*")
 

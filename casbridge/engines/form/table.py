@@ -11,10 +11,10 @@ from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.algebra.ordering import Ordering
 from casbridge.algebra.rational import RationalFunction
 from casbridge.algebra.together import together
+from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.form.jobs import INCLUDE_FILE, renaming_comment
 from casbridge.engines.form.names import form_names
 from casbridge.engines.form.symbols import FormSymbols
-from casbridge.engines.renaming import Renaming
 from casbridge.templating import render
 
 TABLE_FILE = "aparttable.h"

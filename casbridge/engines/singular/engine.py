@@ -10,9 +10,9 @@ from casbridge.algebra.basis import Basis
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import EngineSettings
-from casbridge.engines.basis_cache import BasisCache
-from casbridge.engines.batching import Batcher, Reduction, one_line_each
-from casbridge.engines.renaming import Renaming, common_denominator
+from casbridge.engines.common.basis_cache import BasisCache
+from casbridge.engines.common.batching import Batcher, Reduction, one_line_each
+from casbridge.engines.common.renaming import Renaming, common_denominator
 from casbridge.engines.singular.process import RESULT_FILE, OneShot, Persistent
 from casbridge.runners.base import Runner
 from casbridge.templating import render

@@ -7,9 +7,9 @@ from casbridge.algebra.basis import Basis
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
-from casbridge.engines.basis_cache import basis_problem
-from casbridge.engines.jobs import Job, comment_text, last_line, stamp_of
-from casbridge.engines.renaming import Renaming
+from casbridge.engines.common.basis_cache import basis_problem
+from casbridge.engines.common.jobs import Job, comment_text, last_line, stamp_of
+from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.singular.engine import (
     basis_bound,
     exponent_bound,

@@ -7,8 +7,8 @@ from flint import fmpq
 
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
-from casbridge.engines.batching import Batcher, Reduction, one_line_each
-from casbridge.engines.renaming import Renaming, common_denominator
+from casbridge.engines.common.batching import Batcher, Reduction, one_line_each
+from casbridge.engines.common.renaming import Renaming, common_denominator
 from casbridge.engines.singular.engine import _CHUNK, SingularEngine, exponent_bound
 from casbridge.engines.singular.process import RESULT_FILE
 from casbridge.templating import render

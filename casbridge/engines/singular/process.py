@@ -9,7 +9,7 @@ import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from casbridge.engines.output import bounded_lines
+from casbridge.engines.common.output import bounded_lines
 from casbridge.errors import EngineError
 from casbridge.runners.base import Runner, log_tail
 from casbridge.system.full_disk import writing_to

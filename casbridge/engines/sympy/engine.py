@@ -12,8 +12,8 @@ from casbridge.algebra.basis import Basis
 from casbridge.algebra.fraction_sum import FractionSum, shifted
 from casbridge.algebra.ordering import Ordering, Powers
 from casbridge.engines.base import EngineSettings
-from casbridge.engines.basis_cache import BasisCache
-from casbridge.engines.renaming import Renaming
+from casbridge.engines.common.basis_cache import BasisCache
+from casbridge.engines.common.renaming import Renaming
 from casbridge.watch import tick
 
 

@@ -14,10 +14,10 @@ from casbridge.decompose.options import Options
 from casbridge.decompose.plan import DecompositionPlan
 from casbridge.decompose.result import Decomposed, Result
 from casbridge.decompose.verification import verify
+from casbridge.engines.common.jobs import Dialect, last_line, result_file
+from casbridge.engines.common.output import bounded_lines
+from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.form.jobs import FormJobs
-from casbridge.engines.jobs import Dialect, last_line, result_file
-from casbridge.engines.output import bounded_lines
-from casbridge.engines.renaming import Renaming
 from casbridge.engines.singular.jobs import SingularJobs
 from casbridge.errors import CasbridgeError, EngineError, InputError, VerificationError
 from casbridge.formats.documents.document import Entry

@@ -9,12 +9,12 @@ from casbridge.algebra.factor import Factor
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.decompose.multivariate.groebner import groebner_basis
 from casbridge.decompose.plan import DecompositionPlan
-from casbridge.engines.basis_cache import read_basis
+from casbridge.engines.common.basis_cache import read_basis
+from casbridge.engines.common.jobs import Dialect, shell_scripts
+from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.form.jobs import INCLUDE_FILE, FormJobs, renaming_comment
 from casbridge.engines.form.linapart import LINAPART_FILE, linapart_procedure
 from casbridge.engines.form.names import PLAIN_NAME, form_names
-from casbridge.engines.jobs import Dialect, shell_scripts
-from casbridge.engines.renaming import Renaming
 from casbridge.engines.singular.jobs import (
     BASIS_SCRIPT,
     LeinartasJobs,

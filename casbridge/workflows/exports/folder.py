@@ -9,7 +9,7 @@ from casbridge.batch.progress import Progress
 from casbridge.batch.workers import Workers
 from casbridge.decompose.multivariate.groebner import abbreviate
 from casbridge.decompose.options import Options
-from casbridge.engines.jobs import Dialect, Job, result_file, script_file
+from casbridge.engines.common.jobs import Dialect, Job, result_file, script_file
 from casbridge.engines.singular.jobs import BASIS_FILE, BASIS_SCRIPT
 from casbridge.errors import InputError
 from casbridge.formats.documents.document import Document, Entry

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.ordering import Ordering
-from casbridge.engines.jobs import stamp_of
+from casbridge.engines.common.jobs import stamp_of
 from casbridge.errors import InputError
 from casbridge.workflows.tables.outcome import restored_factor, stored_factor
 

@@ -63,7 +63,7 @@ def test_output_that_ends_early_is_a_failure():
 
 
 def test_a_long_result_is_read_in_pieces(form, monkeypatch):
-    monkeypatch.setattr("casbridge.engines.renaming._PIECE_LENGTH", 50)
+    monkeypatch.setattr("casbridge.engines.common.renaming._PIECE_LENGTH", 50)
     text = "(x+y/3-z+7)^6/((x-y)*z)"
     assert str(apart(text, engine=form)) == str(apart(text, engine="flint"))
 

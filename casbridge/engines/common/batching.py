@@ -11,7 +11,7 @@ from typing import NamedTuple
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.batch.postponing import Postponed, may_postpone
-from casbridge.engines.renaming import Renaming
+from casbridge.engines.common.renaming import Renaming
 from casbridge.errors import EngineError, TimeLimitError
 from casbridge.notices import detail
 from casbridge.watch import watching

@@ -7,7 +7,7 @@ from contextlib import suppress
 from casbridge.algebra.basis import Basis
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import EngineSettings
-from casbridge.engines.renaming import Renaming
+from casbridge.engines.common.renaming import Renaming
 from casbridge.errors import CasbridgeError
 from casbridge.formats.documents.files import atomic_output
 from casbridge.system.cache import cache_folder

@@ -2,7 +2,7 @@
 
 import pytest
 
-from casbridge.engines import batching
+from casbridge.engines.common import batching
 from casbridge.engines.registry import PROGRAMS, get_engine, get_singular
 from casbridge.runners.container import ContainerRunner
 from casbridge.runners.local import LocalRunner

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
-from casbridge.engines.renaming import Renaming
+from casbridge.engines.common.renaming import Renaming
 from casbridge.templating import render
 
 # Slurm's MaxArraySize is 1,001 unless a site raises it, and the highest index is one less.

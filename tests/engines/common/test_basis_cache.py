@@ -2,7 +2,7 @@ import pytest
 
 from casbridge.algebra.ordering import block_ordering
 from casbridge.engines.base import EngineSettings
-from casbridge.engines.basis_cache import BasisCache
+from casbridge.engines.common.basis_cache import BasisCache
 from casbridge.engines.flint.engine import FlintEngine
 from casbridge.workflows.denominator_lists import read_factors
 from casbridge.workflows.inputs import Reader

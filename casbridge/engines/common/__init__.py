@@ -1,0 +1,1 @@
+"""What the engines share. Every other folder here is one engine."""
