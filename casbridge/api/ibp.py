@@ -114,6 +114,8 @@ def reduce_integrals(
     jobs: int | None = None,
     solver: Literal["auto", "exact", "modular"] = "auto",
     shrink: bool = False,
+    effort: Literal[1, 2, 3] = 2,
+    inline: bool = False,
     series: str | None = None,
     set_value: Mapping[str, ExpressionLike] | None = None,
     integral_ordering: int | None = None,
@@ -135,6 +137,8 @@ def reduce_integrals(
         solver: "exact" eliminates with polynomials. "modular" solves at points modulo primes,
             and reconstructs the table. "auto" chooses by the size of the job.
         shrink: like `apart`, but write the short form of `casbridge.shrink`.
+        effort: that of `shrink`; 1 is for tables of gigabytes.
+        inline: let `shrink` write no definitions.
         series: such as "eps:2". Set d = 4 - 2 eps, and expand all coefficients through eps^2.
         set_value: numbers or expressions for variables, as Kira's option of this name.
         integral_ordering: 1 to 8, as Kira's option of this name.
@@ -143,6 +147,8 @@ def reduce_integrals(
     settings = ReduceSettings(
         apart=apart,
         shrink=shrink,
+        effort=effort,
+        inline=inline,
         series=series,
         masters_only=masters_only,
         all_seeds=all_seeds,

@@ -39,6 +39,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--all-seeds", action="store_true", help="also use the seeds that seem to add nothing"
     )
+    short = parser.add_argument_group("with --shrink")
+    short.add_argument(
+        "--effort", type=int, choices=(1, 2, 3), default=2, help="1 is for gigabytes (default: 2)"
+    )
+    short.add_argument("--inline", action="store_true", help="write no definitions")
     kira = parser.add_argument_group("Kira's options")
     kira.add_argument(
         *("--set_value", "--set-value"),
@@ -77,6 +82,8 @@ def run(arguments: Namespace) -> int:
         jobs=arguments.jobs,
         solver=arguments.solver,
         shrink=arguments.shrink,
+        effort=arguments.effort,
+        inline=arguments.inline,
         series=arguments.series,
         set_value=_values(arguments.set_value),
         integral_ordering=arguments.integral_ordering,

@@ -1,13 +1,14 @@
 """From a Kira job to a reduction table.
 
 The method is that of Maierhöfer, Usovitsch and Uwer, "Kira - A Feynman Integral Reduction
-Program". In the order of a run:
+Program", arXiv:1705.05610. Equation and section numbers in this package refer to it.
 
-    jobs, kinematics, families    read the files
-    sectors, symmetries           zero sectors, and sectors that are the same integral
-    identities, equations, seeds  the linear system
-    echelon, selection            its independent equations and the masters, modulo a prime
-    elimination, exact            forward elimination and back substitution
-    numerical                     the same at a point: the check, and the black box
-    database, exports             what is kept and written
+    kira_files/    reading job files and writing results; keys.py lists every key
+    families/      kinematics, propagators, zero sectors and symmetries
+    equations/     identities, seeds and the choice of masters
+    solvers/       selecting equations modulo a prime; the exact and the modular solver
+    run            a whole job file
+    reduction      one job of it
+    database       what is kept between runs
+    table, exports the rules of finished runs, and their files
 """

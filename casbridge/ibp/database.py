@@ -286,7 +286,11 @@ class Database:
     def finished(self, config: str, series: int | None) -> list[Run]:
         """The runs that give a table, or its series through this order. The latest is first."""
         runs = (Run(self, one) for one in self._finished_records() if one["config"] == config)
-        return [run for run in runs if run.series in (None, series)]
+        return [
+            run
+            for run in runs
+            if run.series is None or (series is not None and series <= run.series)
+        ]
 
 
 def masters_in(lists: Iterable[list[str]]) -> set[str]:

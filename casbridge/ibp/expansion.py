@@ -27,11 +27,11 @@ class Expansion:
             name: fmpq(SystemRandom().getrandbits(61)) for name in field.ring.names[:-1]
         }
         self._factors = cache(
-            lambda index: factorize(field.ring, self._moved(field.factors[index]))
+            lambda index: factorize(field.ring, self._in_epsilon(field.factors[index]))
         )
         self._inverse = cache(self._inverse_of)
 
-    def _moved(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+    def _in_epsilon(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         return polynomial.compose(*self._images)
 
     def _inverse_of(self, factor: Factor) -> tuple[fmpq, int]:
@@ -40,7 +40,7 @@ class Expansion:
     def orders(self, stored: str) -> dict[int, str]:
         """The stored text of each order that does not vanish, the lowest first."""
         value = self._field.read(stored)
-        numerator, poles = self._moved(value.numerator), []
+        numerator, poles = self._in_epsilon(value.numerator), []
         for index, power in self._field.powers(value.denominator):
             number, factors = self._factors(index)
             numerator /= number**power

@@ -255,12 +255,8 @@ class Reducer:
         if new or run is None:
             plan = self.plan if len(new) == len(summary.masters) else _restricted(self.plan, new)
             settings = settings._replace(solver=choose(plan, settings))
-        if run:
-            # More masters for a series must be a series too, which only the modular solver gives.
-            solver = settings.solver if run.series is None else "modular"
-            settings = settings._replace(solver=solver, series=run.series)
-        elif settings.solver == "exact":
-            settings = settings._replace(series=None)
+        if run or settings.solver == "exact":
+            settings = settings._replace(series=run.series if run else None)
         run = database.begin(self.digests(config, settings.series))
         if plan:
             run.start_on(None if plan is self.plan else sorted(new))

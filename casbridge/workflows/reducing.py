@@ -1,6 +1,7 @@
 """A Kira job file, with its exported tables in partial fractions or in the short form."""
 
 import re
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +19,8 @@ _SOLVERS = ("auto", "exact", "modular")
 class ReduceSettings(NamedTuple):
     apart: bool
     shrink: bool
+    effort: int
+    inline: bool
     series: str | None
     masters_only: bool
     all_seeds: bool
@@ -53,6 +56,10 @@ def _check(settings: ReduceSettings) -> None:
         raise InputError(f"integral_ordering goes from 1 to 8, so it cannot be {settings.ordering}")
     if settings.apart and settings.shrink:
         raise InputError("a table is written either by apart or by shrink")
+    if settings.effort not in (1, 2, 3):
+        raise InputError(f"the effort is 1, 2 or 3, and not {settings.effort}")
+    if (settings.inline or settings.effort != 2) and not settings.shrink:
+        raise InputError("effort and inline are options of shrink")
     if settings.masters_only and (settings.apart or settings.shrink or settings.series):
         raise InputError("there is no table to decompose or expand with only the masters")
 
@@ -78,8 +85,7 @@ def _decompose(path: Path, settings: ReduceSettings) -> None:
         source=str(path), destination=str(path), jobs=settings.jobs, scheduler=settings.scheduler
     )
     summary = decompose_table(open_document(str(path)), DecompositionPlan(Options(), {}, {}), table)
-    if summary.failures:
-        raise CasbridgeError(f"kept as it was: {summary.failures[0]}")
+    _raise_first(summary.failures)
 
 
 def _shrink(path: Path, settings: ReduceSettings) -> None:
@@ -87,8 +93,16 @@ def _shrink(path: Path, settings: ReduceSettings) -> None:
     from casbridge.workflows.shrinking.run import ShrinkSettings, shrink_document
 
     own = ShrinkSettings(
-        source=str(path), destination=str(path), jobs=settings.jobs, scheduler=settings.scheduler
+        source=str(path),
+        destination=str(path),
+        inline=settings.inline,
+        effort=settings.effort,
+        jobs=settings.jobs,
+        scheduler=settings.scheduler,
     )
-    summary = shrink_document(open_document(str(path)), own)
-    if summary.failures:
-        raise CasbridgeError(f"kept as it was: {summary.failures[0]}")
+    _raise_first(shrink_document(open_document(str(path)), own).failures)
+
+
+def _raise_first(failures: Sequence[object]) -> None:
+    if failures:
+        raise CasbridgeError(f"kept as it was: {failures[0]}")

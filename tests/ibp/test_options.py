@@ -74,6 +74,7 @@ def test_runs_with_other_values_stay_in_the_folder(tmp_path, monkeypatch):
         (["--series", "m2:1"], "m2 is taken"),
         (["--series", "eps:1", "--set_value", "d=4"], "sets d itself"),
         (["--series", "eps:1", "--masters-only"], "no table"),
+        (["--inline"], "options of shrink"),
     ],
 )
 def test_faulty_options(tmp_path, cli, arguments, message):

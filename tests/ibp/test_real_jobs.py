@@ -2,14 +2,17 @@
 
 from fractions import Fraction
 
+import pytest
+
 from casbridge import reduce_integrals
 
 from kira_folders import at, copy_real_job, read_rules
 
 
-def test_the_job_of_feynhelpers_gives_kiras_table(tmp_path):
+@pytest.mark.parametrize("solver", ["exact", "modular"])
+def test_the_job_of_feynhelpers_gives_kiras_table(tmp_path, solver):
     original = copy_real_job("feynhelpers", tmp_path)
-    (ours,) = reduce_integrals(tmp_path / "job.yaml", jobs=1).files
+    (ours,) = reduce_integrals(tmp_path / "job.yaml", jobs=1, solver=solver).files
     for name in ("masters", "masters.final"):
         path = ours.with_name(name)
         assert path.read_text() == (original / path.relative_to(tmp_path)).read_text()

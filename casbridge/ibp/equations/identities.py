@@ -1,4 +1,11 @@
-"""Integration-by-parts and Lorentz-invariance identities, for any indices (eqs. 5 to 7)."""
+"""Integration-by-parts and Lorentz-invariance identities, for any indices.
+
+These are eqs. 5 to 7 of arXiv:1705.05610. With the integrand f = 1/(P_1^a_1 ... P_N^a_N), loop
+momenta l, external momenta p, and any momentum q:
+
+    0 = integral of d/dl_i . (q f)
+    0 = (p_r^mu p_s^nu - p_s^mu p_r^nu) sum_i p_i^nu d/dp_i^mu (integral of f)
+"""
 
 from itertools import combinations
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The order of integrals (section 3.1 of the Kira paper, and its later variants), as weights."""
+"""The order of integrals (section 3.1 of arXiv:1705.05610, and later variants), as weights."""
 
 from collections.abc import Sequence
 

@@ -50,7 +50,10 @@ class Sectors:
         return self._zero[sector]
 
     def _is_scaleless(self, sector: int) -> bool:
-        """Eq. 14 of the Kira paper: some k has k.m = 1 for the powers m of every term of G."""
+        """Eq. 14 of arXiv:1705.05610: sum_j k_j z_j dG/dz_j = G has a solution k free of z.
+
+        That means k.m = 1 for the powers m of every term of G.
+        """
         tick()
         if any(self._zero.get(sector ^ 1 << line) is False for line in lines_of(sector)):
             return False
