@@ -27,11 +27,11 @@ def run(bench: Bench) -> None:
         partial(bench.measure, [*command, "--engine", "form"]),
         partial(bench.measure, [*command, "--engine", "singular"]),
     ]
-    peer, ours, alone, form, singular = in_turns(runs, 5)
+    peer, ours, alone, form, singular = in_turns(runs, 3)
     bench.report("double pentagon: pfd.lib", peer)
     for label, each in [("with", ours), ("without", alone)]:
         bench.report(f"double pentagon: casbridge, {label} Singular", each)
-        bench.at_least(f"speed against pfd.lib, {label} Singular", peer.seconds / each.seconds, 30)
+        bench.at_least(f"speed against pfd.lib, {label} Singular", peer.seconds / each.seconds, 100)
     bench.at_most("memory", ours.megabytes, 300, "MB")
     bench.at_most("abbreviated output, against pfd.lib's", len(ours.output), len(peer.output), "B")
     if os.environ.get("CASBRIDGE_BENCHMARK_PLOT"):
