@@ -13,7 +13,9 @@ from casbridge import limits
 from casbridge.algebra.collecting import Monomial, monomial_product
 from casbridge.algebra.evaluation import random_point
 from casbridge.algebra.expression import Expression, Power, Symbol, product, total
+from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.factor import Factor, factorize
+from casbridge.algebra.fraction_arithmetic import FractionArithmetic
 from casbridge.algebra.fraction_sum import fraction_expression
 from casbridge.algebra.imaginary import imaginary_unit
 from casbridge.algebra.rational import (
@@ -23,7 +25,8 @@ from casbridge.algebra.rational import (
     cancel_powers,
     multiply_out,
 )
-from casbridge.algebra.ring import Ring
+from casbridge.algebra.ring import Ring, sorted_ring
+from casbridge.algebra.roots import square_root
 from casbridge.algebra.together import together
 from casbridge.errors import DivisionByZeroError
 from casbridge.watch import tick
@@ -159,7 +162,12 @@ class FunctionSums:
                 number, factors = factorize(self.ring, numerator)
                 key = tuple((name, -power) for name, power in monomial), self.packed(factors)
                 return {key: self.ring.constant(1 / number)}
-        fraction = together(Power(self.expression(value), -1))
+        tree = self.expression(value)
+        arithmetic = FractionArithmetic(sorted_ring(unknown_names(tree)))
+        fraction = arithmetic.fraction(arithmetic.of(Power(tree, -1)))
+        # Square roots are functions here, but Sqrt[x]^2 - x must not pass for a denominator.
+        if any(map(square_root, arithmetic.ring.names)) and not together(tree).numerator:
+            raise DivisionByZeroError("division by zero")
         functions, factors_left = [], []
         for factor, power in fraction.denominator.items():
             if len(factor.polynomial) == 1 and factor.variables[0] not in self.ring.position:
@@ -170,8 +178,8 @@ class FunctionSums:
         return self.product(self.polynomial(fraction.ring, fraction.numerator), below)
 
     def is_zero(self, value: FunctionSum) -> bool:
-        """Terms with different denominators may cancel, so a random point decides."""
-        return not value or not random_point().expression(self.expression(value))
+        """Terms with different denominators may cancel."""
+        return not value or is_zero(self.expression(value))
 
     def expression(self, value: FunctionSum) -> Expression:
         return total(
@@ -206,6 +214,11 @@ class FunctionSums:
             for monomial, fractions in self.by_monomial(value).items()
             for fraction in (joined(fractions) if is_cheap_to_join(fractions) else fractions)
         }
+
+
+def is_zero(expression: Expression) -> bool:
+    """Decided at a random point, with every function as an independent unknown."""
+    return not random_point(with_roots=False).expression(expression)
 
 
 def monomial_factors(monomial: Monomial) -> Iterator[Expression]:

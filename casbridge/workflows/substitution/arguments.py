@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 
 from casbridge.algebra.expression import Expression, Number, Symbol, SymbolicPower, power
+from casbridge.algebra.expression_text import unknown_name
+from casbridge.algebra.roots import square_root
 from casbridge.errors import InputError
 from casbridge.formats.parsing.calls import closing_bracket, split_arguments, unenclosed
 from casbridge.formats.parsing.source import Syntax
@@ -38,12 +40,20 @@ def with_new_arguments(name: str, reading: Reading, substituted: Substituted) ->
         )
         if isinstance(base, Number) and base.value == 1:
             return base
-        return power(base, exponent) if any(texts) else None
+        return _without_exact_root(power(base, exponent)) if any(texts) else None
     if _HEAD.match(name):
         text = _call_text(name, reading, substituted)
     else:
         text = with_new_words(name, substituted, only_names=bool(_DOT_PRODUCT.fullmatch(name)))
-    return reading.parse(text) if text != name else None
+    return _without_exact_root(reading.parse(text)) if text != name else None
+
+
+def _without_exact_root(unknown: Expression) -> Expression:
+    """Sqrt[4] is 2."""
+    if not isinstance(unknown, Symbol | SymbolicPower):
+        return unknown
+    root = square_root(unknown_name(unknown))
+    return root.outside if root and not root.radicands else unknown
 
 
 def with_new_words(text: str, substituted: Substituted, only_names: bool = False) -> str:

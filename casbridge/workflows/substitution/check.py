@@ -5,6 +5,7 @@ were read, with truncated Laurent series over the prime field. No polynomial is 
 factored here, so this shares no arithmetic with the computation that it checks.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
 
@@ -25,8 +26,9 @@ _Series = tuple[int, nmod_poly, int]
 _ORDER_OF_ZERO = 1 << 40
 _SPARE_ORDERS = 8
 _MOST_RETRIES = 12
-# FLINT puts numbers in over the rationals. Past this degree they outgrow a Python loop.
+# FLINT puts numbers into long polynomials, but over the rationals: past this degree they get huge.
 _HIGHEST_DEGREE_FOR_FLINT = 400
+_MOST_TERMS_IN_PYTHON = 30
 # The stage of a result, at which nothing is replaced.
 _FINAL = -1
 
@@ -63,17 +65,46 @@ def check(
             length *= 2
 
 
+class _Monomials(dict[tuple[int, ...], _Series]):
+    """The values of monomials by their exponents, given those of a ring's variables.
+
+    Attributes:
+        are_whole: whether all start at order 0 and have the full length.
+        constants: the variables whose values are numbers, by position.
+    """
+
+    def __init__(self, values: list[_Series], one: _Series) -> None:
+        self._values = values
+        self._one = one
+        is_whole = [(order, known) == (0, one[2]) for order, _, known in values]
+        self.are_whole = all(is_whole)
+        self.constants: dict[str | int, int] = {
+            at: int(polynomial[0])
+            for at, (_, polynomial, _) in enumerate(values)
+            if is_whole[at] and polynomial.degree() <= 0
+        }
+
+    def __missing__(self, exponents: tuple[int, ...]) -> _Series:
+        value = self._one
+        for (order, polynomial, known), n in zip(self._values, map(int, exponents), strict=True):
+            if n:
+                value = _times(value, (order * n, polynomial.pow_trunc(n, known), known))
+        self[exponents] = value
+        return value
+
+
 class _SeriesPoint:
     def __init__(self, replacements: Replacements, variable: str | None, length: int) -> None:
         self._point = random_point(with_roots=False)
         self._prime = int(self._point.expression(Number(fmpq(1))).modulus())
+        self._zero = nmod_poly([], self._prime)
         self._variable = variable
         self._length = length
         self._replacements = replacements
         self._named: dict[str, _Series] = {}
-        self._shared: dict[int, dict[Shared, _Series]] = {}
-        self._leaves: dict[tuple[Polynomial, int], _Series] = {}
-        self._rings: dict[tuple[Ring, int], tuple[dict[int, fmpq], dict[int, _Series]]] = {}
+        self._shared: dict[int, dict[Shared, _Series]] = defaultdict(dict)
+        self._polynomials: dict[int, dict[Polynomial, _Series]] = defaultdict(dict)
+        self._rings: dict[tuple[Ring, int], _Monomials] = {}
 
     def difference(self, expression: Expression, stage: int, result: Expression) -> _Series:
         for name, rule in sorted(self._replacements.items(), key=lambda item: item[1].level):
@@ -85,15 +116,15 @@ class _SeriesPoint:
     def _value(self, expression: Expression, stage: int) -> _Series:
         def leaf(node: Leaf) -> _Series:
             if isinstance(node, Polynomial):
-                if (node, stage) not in self._leaves:
-                    self._leaves[node, stage] = self._polynomial(node, stage)
-                return self._leaves[node, stage]
+                if node not in polynomials:
+                    polynomials[node] = self._polynomial(node, stage)
+                return polynomials[node]
             if isinstance(node, Number):
                 return self._constant(node.value)
             return self._unknown(unknown_name(node), stage)
 
-        known = self._shared.setdefault(stage, {})
-        return fold(expression, leaf, self._add, _multiply, _raise_to, known)
+        polynomials, shared = self._polynomials[stage], self._shared[stage]
+        return fold(expression, leaf, self._add, _multiply, _raise_to, shared)
 
     def _constant(self, number: fmpq) -> _Series:
         return 0 if number else _ORDER_OF_ZERO, nmod_poly([number], self._prime), self._length
@@ -106,53 +137,36 @@ class _SeriesPoint:
             self._named[staged(name, stage)] = value
         return value
 
-    def _arguments(self, ring: Ring, stage: int) -> tuple[dict[int, fmpq], dict[int, _Series]]:
-        """The values of a ring's variables by position: the constants, and the series."""
-        if (ring, stage) not in self._rings:
-            constants, series = self._rings[ring, stage] = {}, {}
-            for at, name in enumerate(ring.names):
-                value = order, polynomial, known = self._unknown(name, stage)
-                if (order, known) == (0, self._length) and polynomial.degree() <= 0:
-                    constants[at] = fmpq(int(polynomial[0]))
-                else:
-                    series[at] = value
-        return self._rings[ring, stage]
-
     def _polynomial(self, leaf: Polynomial, stage: int) -> _Series:
-        constants, series = self._arguments(leaf.ring, stage)
-        polynomial = leaf.value
-        if degree_bound(polynomial) > _HIGHEST_DEGREE_FOR_FLINT:
-            series = series | {at: self._constant(number) for at, number in constants.items()}
-        elif not series:
-            return self._constant(polynomial(*constants.values()))
-        else:
-            polynomial = polynomial.subs({**constants}) if constants else polynomial
-            ((at, (order, argument, known)), *others) = series.items()
-            if not others and not order and polynomial:
-                terms = polynomial.to_dict()
-                coefficients = [fmpq(0)] * (polynomial.degrees()[at] + 1)
-                for powers, coefficient in terms.items():
-                    coefficients[powers[at]] = coefficient
-                composed = nmod_poly(coefficients, self._prime).compose(argument)
-                return 0, composed.truncate(known), known
-        products = [
-            _multiply(
-                [self._constant(coefficient)]
-                + [_raise_to(value, int(powers[at])) for at, value in series.items() if powers[at]]
-            )
-            for powers, coefficient in polynomial.terms()
-        ]
-        return self._add(products)
+        if (leaf.ring, stage) not in self._rings:
+            values = [self._unknown(name, stage) for name in leaf.ring.names]
+            self._rings[leaf.ring, stage] = _Monomials(values, self._constant(fmpq(1)))
+        monomials, polynomial = self._rings[leaf.ring, stage], leaf.value
+        if len(polynomial) > _MOST_TERMS_IN_PYTHON and (
+            degree_bound(polynomial) <= _HIGHEST_DEGREE_FOR_FLINT
+        ):
+            polynomial = polynomial.subs(monomials.constants)
+        terms = zip(
+            map(monomials.__getitem__, polynomial.monoms()), polynomial.coeffs(), strict=True
+        )
+        if not monomials.are_whole:
+            return self._add([(v, own * number, n) for (v, own, n), number in terms])
+        total = self._zero
+        for (_, own, _), number in terms:
+            total = total + own * number
+        return 0, total, self._length
 
     def _add(self, terms: Sequence[_Series]) -> _Series:
         if not terms:
             return self._constant(fmpq(0))
         first = min([order for order, _, _ in terms])
         known = min([order + own for order, _, own in terms]) - first
-        total = nmod_poly([], self._prime)
+        total = self._zero
         for order, polynomial, _ in terms:
             if order - first < known:
-                total += polynomial if order == first else polynomial.left_shift(order - first)
+                total = total + (
+                    polynomial.left_shift(order - first) if order > first else polynomial
+                )
         return first, total.truncate(known), known
 
 
@@ -161,7 +175,7 @@ def _multiply(factors: list[_Series]) -> _Series:
 
 
 def _times(first: _Series, second: _Series) -> _Series:
-    known = min(first[2], second[2])
+    known = first[2] if first[2] < second[2] else second[2]
     return first[0] + second[0], first[1].mul_low(second[1], known), known
 
 

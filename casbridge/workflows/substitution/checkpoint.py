@@ -14,6 +14,7 @@ from casbridge.batch.saved_texts import SavedTexts
 from casbridge.formats.documents.document import Entry
 from casbridge.workflows.substitution import splitting
 from casbridge.workflows.substitution.request import Substitution
+from casbridge.workflows.substitution.resolver import Resolver
 from casbridge.workflows.substitution.tables import entry_content
 from casbridge.workflows.substitution.tasks import Term
 from casbridge.workflows.tables.checkpoint import CheckpointPlace
@@ -21,9 +22,12 @@ from casbridge.workflows.tables.checkpoint import CheckpointPlace
 FORMAT_VERSION = 1
 
 
-def open_checkpoint(place: CheckpointPlace, request: Substitution, rules_digest: str) -> SavedTexts:
+def open_checkpoint(
+    place: CheckpointPlace, request: Substitution, resolver: Resolver
+) -> SavedTexts:
     about = {
-        "rules": rules_digest,
+        "syntax": resolver.reading.syntax.value,
+        "rules": resolver.tables.digest,
         "values": {name: expression_text(value) for name, value in request.values.items()},
         "series": request.series,
         "part": splitting.PART_CHARACTERS,

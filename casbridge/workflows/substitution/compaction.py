@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from casbridge.algebra.evaluation import random_point
 from casbridge.algebra.expression import total
 from casbridge.algebra.fraction_sum import FractionSum, fraction_expression
-from casbridge.algebra.function_sums import holds_functions, is_cheap_to_join, joined
+from casbridge.algebra.function_sums import holds_functions, is_cheap_to_join, is_zero, joined
 from casbridge.algebra.imaginary import imaginary_unit, without_squares
 from casbridge.algebra.ordering import Ordering, block_ordering
 from casbridge.algebra.rational import RationalFunction
@@ -23,7 +22,8 @@ def compact(fractions: Sequence[RationalFunction]) -> list[RationalFunction]:
     if imaginary_unit(ring):
         fractions = [f._replace(numerator=without_squares(ring, f.numerator)) for f in fractions]
     kept = [fraction for fraction in fractions if fraction.numerator]
-    return [] if len(kept) > 1 and _is_zero(kept) else kept
+    cancels = len(kept) > 1 and is_zero(total([fraction_expression(each) for each in kept]))
+    return [] if cancels else kept
 
 
 def _decomposed(fractions: Sequence[RationalFunction]) -> list[RationalFunction]:
@@ -40,9 +40,3 @@ def linear_normal_form(value: FractionSum, ordering: Ordering) -> FractionSum:
         value, ordering, lambda part, linear: Decomposed(engine.reduce(part, linear), engine.name)
     )
     return result.value
-
-
-def _is_zero(fractions: Sequence[RationalFunction]) -> bool:
-    return not random_point(with_roots=False).expression(
-        total([fraction_expression(f) for f in fractions])
-    )

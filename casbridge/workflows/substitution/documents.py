@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import chain, islice
 from typing import NamedTuple
 
 from casbridge.batch.chunks import Scheduler
@@ -10,19 +11,26 @@ from casbridge.batch.progress import Progress
 from casbridge.batch.saved_texts import SavedTexts
 from casbridge.batch.workers import Workers
 from casbridge.errors import CasbridgeError, InputError, VerificationError
-from casbridge.formats.documents.document import Document, Piece, Replay
-from casbridge.workflows.substitution import splitting
+from casbridge.formats.documents.document import Document, Entry, Label, Piece, Replay, excerpt
 from casbridge.workflows.substitution.checkpoint import entries_key, open_checkpoint, stored_terms
-from casbridge.workflows.substitution.layout import Unit, unit_expression, units
+from casbridge.workflows.substitution.layout import Unit, units
 from casbridge.workflows.substitution.names import Reading
 from casbridge.workflows.substitution.request import Substitution
 from casbridge.workflows.substitution.resolver import Resolver
 from casbridge.workflows.substitution.results import result_text
-from casbridge.workflows.substitution.summary import Findings, note_misspellings, note_unexpanded
+from casbridge.workflows.substitution.shares import shares_of
+from casbridge.workflows.substitution.summary import (
+    Findings,
+    note_assigned,
+    note_misspellings,
+    note_unexpanded,
+)
 from casbridge.workflows.substitution.tasks import Addition, Part, Term, additions
 from casbridge.workflows.tables.checkpoint import CheckpointPlace
 
 _NO_CHECKPOINT = CheckpointPlace(None, True)
+LAYOUT_BYTES = 50_000_000
+_PIECE_OVERHEAD = 150
 _PARTS_ADDED_AT_ONCE = 16
 # What a task costs however short it is, in characters.
 _TASK_OVERHEAD = 200
@@ -50,7 +58,7 @@ def substituted(
     """
     with (
         closing(Resolver(request, _reading(document))) as resolver,
-        open_checkpoint(checkpoint, request, resolver.tables.digest) as store,
+        open_checkpoint(checkpoint, request, resolver) as store,
     ):
         run = _Run(document, resolver, store)
         workers: Workers[_Job, tuple[str, list[Term]]] = Workers(
@@ -59,6 +67,7 @@ def substituted(
         with workers:
             run.compute(workers)
         note_unexpanded(run.remaining, resolver.series)
+        note_assigned(run.remaining & run.assigned, resolver.series)
         note_misspellings(resolver, run.remaining)
         yield Substituted(
             Document(document.syntax, Replay(run.pieces), run.size, document.format, document.name),
@@ -77,6 +86,13 @@ class _Job(NamedTuple):
     task: Part | Addition
     size: int
     place: str
+
+
+class _Slot(NamedTuple):
+    """An entry whose new text is in the checkpoint."""
+
+    key: str
+    model: Entry
 
 
 def _work(job: _Job) -> tuple[str, list[Term]]:
@@ -98,10 +114,14 @@ class _Run:
         self._resolver = resolver
         self._store = store
         self._seen: set[str] = set()
+        self._kept: set[str] = set()
+        self._layout: list[Piece | _Slot] | None = []
+        self._room = LAYOUT_BYTES
         # For each running job: its place if it is a whole entry, and its share of the input.
         self._running: dict[str, tuple[str | None, float]] = {}
         self._in_parts: list[tuple[str, int, str]] = []
         self.remaining: set[str] = set()
+        self.assigned: set[str] = set()
         self.replaces_masters = False
         self.size = 0
 
@@ -143,6 +163,9 @@ class _Run:
                 length = len(unit if isinstance(unit, str) else unit.text)
                 self.size += length
                 progress.skip(length, 0)
+                self._remember(unit, length)
+                if isinstance(unit, Label) and not unit.is_rule:
+                    self.assigned.add(unit.name)
                 continue
             self.replaces_masters |= unit.replaces_masters
             key, length = entries_key(unit.entries), sum(len(e.text) for e in unit.entries)
@@ -152,37 +175,67 @@ class _Run:
             for job in jobs:
                 skipped -= self._running[job.key][1]
                 yield job
-            progress.skip(skipped, 0)
+            progress.skip(max(skipped, 0), 0)
+            is_kept = key in self._kept
+            model = unit.model if is_kept else unit.model._replace(text="")
+            self._remember(_Slot(key, model), len(model.text))
+
+    def _remember(self, piece: Piece | _Slot, length: int) -> None:
+        """Writing takes several passes, and a long amplitude should not be read in each."""
+        self._room -= length + _PIECE_OVERHEAD
+        if self._room < 0:
+            self._layout = None
+        if self._layout is not None:
+            self._layout.append(piece)
 
     def _jobs_for(self, key: str, unit: Unit, length: int) -> Iterator[_Job]:
         resolver, store, place = self._resolver, self._store, str(unit.model.place)
-        shares = list(splitting.split(unit_expression(unit, resolver), resolver))
-        for share in shares:
-            self.remaining |= resolver.remaining(share.closure)
-        if key in store:
-            self.size += len(store[key]) or length
-        elif not any(resolver.changes(share.closure) for share in shares):
+        dropped = resolver.terms_dropped
+        shares = shares_of(unit, resolver)
+        first = list(islice(shares, 2))
+        is_whole = len(first) == 1
+        if (
+            is_whole
+            and dropped == resolver.terms_dropped
+            and not resolver.changes(first[0].closure)
+        ):
             store[key] = ""
-            self.size += length
-        else:
-            is_whole = len(shares) == 1
-            if not is_whole:
-                self._in_parts.append((key, len(shares), place))
-            for number, share in enumerate(shares):
-                own_key = key if is_whole else f"{key}/{number}"
-                if own_key not in store:
-                    self._running[own_key] = place if is_whole else None, length / len(shares)
-                    part = resolver.part(share.expression, share.closure)
-                    yield _Job(own_key, part, share.size, place)
+            self._kept.add(key)
+        is_done, count = key in store, 0
+        for share in chain(first, shares):
+            self.remaining |= (remaining := resolver.remaining(share.closure))
+            if unit.barrier is not None and resolver.series and resolver.series[0] in remaining:
+                raise InputError(
+                    f"{unit.barrier.place}: the values in '{excerpt(unit.barrier) or 'this'}'"
+                    " cannot be expanded one by one; work it out first"
+                )
+            own_key, count = key if is_whole else f"{key}/{count}", count + 1
+            if not is_done and own_key not in store:
+                work = length if is_whole else min(share.own_size, length / 2)
+                self._running[own_key] = place if is_whole else None, work
+                yield _Job(
+                    own_key, resolver.part(share.expression, share.closure), share.size, place
+                )
+        if is_done:
+            self.size += len(store[key]) or length
+        elif not is_whole:
+            self._in_parts.append((key, count, place))
 
     def pieces(self) -> Iterator[Piece]:
+        for piece in self._read_again() if self._layout is None else self._layout:
+            if not isinstance(piece, _Slot):
+                yield piece
+            elif text := self._store[piece.key]:
+                yield piece.model._replace(text=text, definitions=())
+            else:
+                yield piece.model
+
+    def _read_again(self) -> Iterator[Piece | _Slot]:
         for unit in units(self._document.pieces, self._resolver):
             if not isinstance(unit, Unit):
                 yield unit
-                continue
-            if (key := entries_key(unit.entries)) not in self._seen:
-                raise CasbridgeError(
-                    f"{unit.model.place}: the input changed during the run; run again"
-                )
-            text = self._store[key]
-            yield unit.model._replace(text=text, definitions=()) if text else unit.model
+            elif (key := entries_key(unit.entries)) in self._seen:
+                yield _Slot(key, unit.model)
+            else:
+                place = unit.model.place
+                raise CasbridgeError(f"{place}: the input changed during the run; run again")

@@ -5,11 +5,11 @@ from contextlib import closing
 from casbridge.algebra.expression import Expression
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.formats.parsing.source import Syntax, detect_syntax
-from casbridge.workflows.substitution.layout import truncated_input
 from casbridge.workflows.substitution.names import Reading
 from casbridge.workflows.substitution.request import Substitution
 from casbridge.workflows.substitution.resolver import Resolver
 from casbridge.workflows.substitution.results import result_text
+from casbridge.workflows.substitution.shares import truncated_input
 from casbridge.workflows.substitution.splitting import split
 from casbridge.workflows.substitution.summary import note_unexpanded
 from casbridge.workflows.substitution.tasks import Term, additions

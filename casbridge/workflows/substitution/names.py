@@ -20,9 +20,10 @@ from casbridge.formats.printing.spelling import Spelling
 INPUT = 0
 """The number of the input among the sources. The others are tables, and values that are set."""
 
-_INDICES = r"(?:-?[0-9]+,)*(?:-?[0-9]+|\{[-0-9,]+\}|\[[-0-9,]+\])"
+_NUMBERS = r"-?[0-9]++(?:,-?[0-9]++)*+"
+_INDICES = rf"(?:{_NUMBERS}|(?:{_NUMBERS},)?[{{\[]{_NUMBERS}[}}\]])"
 _PLAIN_INTEGRAL = re.compile(rf'([A-Za-z][A-Za-z0-9]*)[(\[]((?:"?[A-Za-z]\w*"?,)?{_INDICES})[)\]]')
-_DECORATION = str.maketrans("", "", '{}[]"')
+_DECORATION = re.compile(r'[][{}"]')
 # FeynCalc, LiteRed and Reduze name the family in the first argument. Kira makes it the head.
 _FAMILY_FIRST = re.compile(
     r"(?:GLI|j)\(([A-Za-z]\w*),([-0-9,]+)\)|INT\(([A-Za-z]\w*)(?:,[0-9]+){4},([-0-9,]+)\)"
@@ -66,7 +67,7 @@ class Names:
         """Equal for all spellings of an unknown, such as `GLI["box",{1,0}]` and `box(1,0)`."""
         syntax = self._syntaxes[source]
         if (call := _PLAIN_INTEGRAL.fullmatch(name)) and not is_function_name(call[1]):
-            key = f"{call[1]}({call[2].translate(_DECORATION)})"
+            key = f"{call[1]}({_DECORATION.sub('', call[2])})"
         elif name.startswith("(") and isinstance(power := parse(name, syntax), SymbolicPower):
             base, exponent = map(expression_text, (power.base, power.exponent))
             written = f"Exp({exponent})" if base == "E" else f"Power({base},{exponent})"

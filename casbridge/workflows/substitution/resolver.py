@@ -61,10 +61,13 @@ class _Link(NamedTuple):
 
 
 class Resolver:
-    """Attributes:
-    series: the request's, with the variable as the result spells it.
-    rules_used: the left sides of the rules that were needed.
-    unused_values: the names that were set and have not been met.
+    """Looks each unknown up once, and makes the tasks for expressions that hold them.
+
+    Attributes:
+        series: the request's, with the variable as the result spells it.
+        rules_used: the left sides of the rules that were needed.
+        terms_dropped: how often `is_zero` was true.
+        unused_values: the names that were set and have not been met.
     """
 
     def __init__(self, request: Substitution, reading: Reading) -> None:
@@ -91,6 +94,8 @@ class Resolver:
         self._open: dict[str, None] = {}
         self._trees: dict[str, Expression] = {}
         self._characters_parsed = 0
+        self._zeros: dict[str, bool] = {}
+        self.terms_dropped = 0
         self.rules_used: set[str] = set()
         self._keys_in_right_sides: set[str] = set()
 
@@ -125,9 +130,14 @@ class Resolver:
         return self._links[self.resolved(name)] is not None
 
     def is_zero(self, name: str) -> bool:
-        """Whether a table says that an integral vanishes."""
-        link = self._links[self.resolved(name)]
-        return link is not None and isinstance(link.origin, Rule) and link.size == 0
+        """Whether a table says that a call in the input vanishes. Its term is then dropped."""
+        if name not in self._zeros:
+            rule = self.tables.first(self._names.key(name, INPUT)) if is_function(name) else None
+            self._zeros[name] = rule is not None and rule.is_zero
+            if rule and rule.is_zero:
+                self.rules_used.add(rule.left)
+        self.terms_dropped += self._zeros[name]
+        return self._zeros[name]
 
     def is_expansion_variable(self, name: str) -> bool:
         return self._names.key(name, INPUT) == self._series_key
@@ -193,7 +203,8 @@ class Resolver:
 
     def _resolved(self, name: str, stage: int, source: int) -> str:
         """Depth first, with a stack of its own, since chains of rules can be long."""
-        wanted = staged(name, stage)
+        if (wanted := staged(name, stage)) in self._links:
+            return wanted
         stack: list[tuple[str, _Meaning, list[str], Iterator[str]]] = []
 
         def visit(name: str, stage: int, source: int) -> None:
@@ -231,8 +242,7 @@ class Resolver:
         level = 1 + max([link.level for name in uses if (link := self._links[name])], default=0)
         if rule and level > _HIGHEST_LEVEL_AT_ONCE and timing is Timing.AT_ONCE:
             timing = Timing.AFTER_COLLECTING
-        is_zero = isinstance(expression, Number) and not expression.value
-        size = rule.size if rule and not is_zero else 0
+        size = rule.size if rule else 0
         self._links[key] = _Link(rule or expression, stage, timing, level, size, uses)
         if rule:
             self.rules_used.add(rule.left)
@@ -254,21 +264,22 @@ class Resolver:
             # FIRE lists each master as equal to itself.
             if not self._is_call_of(expression, key, rule.source):
                 return _Meaning(expression, stage, rule.source, timing, rule)
+            self._keys_in_right_sides.add(key)
         if key in self._values[stage]:
             self.unused_values.pop(key, None)
             return _Meaning(self._values[stage][key], Stage.AFTER_SETTING, self._settings)
         if (spelled := self._names.chosen(name, key, source)) != name:
             return _Meaning(Symbol(spelled), stage, self._derived)
-        if not any(map(self._starts_a_left_side, inner_words(name))):
+        if not any(map(self.starts_a_left_side, inner_words(name))):
             return None
         new = with_new_arguments(name, self.reading, lambda inner: self.text(inner, stage))
         return None if new is None else _Meaning(new, Stage.AFTER_SETTING, self._derived)
 
-    def _starts_a_left_side(self, word: str) -> bool:
+    def starts_a_left_side(self, word: str) -> bool:
         return word in self._heads or self._names.word_key(word) in self._heads
 
     def text(self, expression: Expression, stage: int = Stage.BEFORE_SETTING) -> str | None:
-        """A small expression after the substitution, unexpanded; None if it does not change."""
+        """A small expression after the rules and settings; None if it does not change."""
         names = sorted(unknown_names(expression))
         closure: dict[str, None] = {}
         self.add_closure([self._resolved(name, stage, self._derived) for name in names], closure)

@@ -23,10 +23,14 @@ _DEEPEST_CUT = 6
 
 
 class Share(NamedTuple):
-    """Some terms, with the staged names of all unknowns that they lead to, and the size of both."""
+    """Some terms, with the staged names of all unknowns that they lead to.
+
+    `own_size` is about the length of the terms, and `size` includes that of their rules.
+    """
 
     expression: Expression
     closure: dict[str, None]
+    own_size: int
     size: int
 
 
@@ -80,7 +84,8 @@ def _summand(expression: Expression, resolver: Resolver) -> _Summand:
 def _share(summands: list[_Summand], resolver: Resolver) -> Share:
     closure: dict[str, None] = {}
     size = sum(each.size + resolver.add_closure(each.names, closure) for each in summands)
-    return Share(Sum([each.expression for each in summands]), closure, size)
+    own_size = sum(each.size for each in summands)
+    return Share(Sum([each.expression for each in summands]), closure, own_size, size)
 
 
 def _long_sum_in(summand: _Summand, resolver: Resolver) -> tuple[Sum, list[Expression]] | None:
@@ -103,5 +108,5 @@ def _packed(summands: list[_Summand], resolver: Resolver) -> Iterator[Share]:
         size += summand.size + resolver.add_closure(summand.names, closure)
         first_size = first_size or size
         if size - first_size >= max(PART_CHARACTERS, first_size) or end == len(summands):
-            yield Share(Sum([each.expression for each in summands[start:end]]), closure, size)
+            yield _share(summands[start:end], resolver)
             start, size, first_size, closure = end, 0, 0, {}

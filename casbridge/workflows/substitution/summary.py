@@ -60,6 +60,15 @@ def note_unexpanded(remaining: Iterable[str], series: tuple[str, int] | None) ->
         )
 
 
+def note_assigned(names: set[str], series: tuple[str, int] | None) -> None:
+    """For names that one statement of the input assigns and another uses."""
+    if series and names:
+        notify(
+            f"these are assigned in the input, but count as constants where they are used; to"
+            f" expand them there, give the input as --rules too: {listed(sorted(names))}"
+        )
+
+
 def note_misspellings(resolver: Resolver, remaining: set[str]) -> None:
     for name in resolver.unused_values.values():
         notify(f"{name} does not occur, so setting it changes nothing")

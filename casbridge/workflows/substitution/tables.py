@@ -2,7 +2,7 @@
 
 import pickle
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from hashlib import blake2b
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,15 +25,18 @@ from casbridge.formats.documents.document import (
     Entry,
     Label,
     ListStart,
+    Piece,
     Quoted,
     Unread,
+    WrapperStart,
     excerpt,
 )
+from casbridge.formats.documents.flattening import flattened_pieces
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 from casbridge.notices import notify
 from casbridge.workflows.substitution.names import Names
-from casbridge.workflows.substitution.right_sides import MasterSum, SeriesCall, grouped
+from casbridge.workflows.substitution.right_sides import MasterSum, Wrapped, grouped
 
 if TYPE_CHECKING:
     from casbridge.batch.store import Store
@@ -43,7 +46,6 @@ _LONGEST_SHARED = 2000
 _MOST_SHARED = 50_000
 _SIMPLE_CALL = re.compile(r'\w+[(\[][-\w,{}"]*[0-9}][)\]]')
 _PATTERN = re.compile(r"_(?![^\W\d])|/;|_(?:Integer|Symbol|List)\b")
-_HEAD = re.compile(r"[^(\[]+")
 
 
 class Rule(NamedTuple):
@@ -56,7 +58,11 @@ class Rule(NamedTuple):
 
     @property
     def size(self) -> int:
-        return sum(len(entry.text) + len(entry.master) for entry in self.entries)
+        return sum([len(entry.text) + len(entry.master) for entry in self.entries])
+
+    @property
+    def is_zero(self) -> bool:
+        return not self.entries or (len(self.entries) == 1 and self.entries[0].text == "0")
 
 
 class EntryParser:
@@ -101,13 +107,12 @@ class Tables:
         self._rules: dict[str, list[Rule]] = {}
         self._stored: dict[str, int] = {}
         self._store: Store | None = None
-        self.heads: set[str] = set()
         content, size = blake2b(digest_size=16), 0
         for source, document in enumerate(documents, 1):
-            count = 0
-            for count, rule in enumerate(rules_in(document, source), 1):  # noqa: B007
+            size_before = size
+            content.update(document.source_syntax().value.encode())
+            for rule in rules_in(document, source):
                 key = names.key(rule.left, source)
-                self.heads.add(head(key))
                 text = "\0".join([key, rule.factor, *map(entry_content, rule.entries)])
                 content.update(text.encode(errors="surrogatepass"))
                 size += len(text)
@@ -115,18 +120,19 @@ class Tables:
                     self._rules.setdefault(key, []).append(rule)
                 else:
                     self._put_aside(key, rule)
-            if not count and any(document.entries()):
+            if size == size_before and any(document.entries()):
                 raise InputError(
                     f"{document.name} holds no rules, such as f[1] -> x or id f(1) = x;"
                 )
+        self.heads = set(map(head, (*self._rules, *self._stored)))
         self.digest = content.hexdigest()
 
     def close(self) -> None:
         if self._store is not None:
             self._store.close()
 
-    def __contains__(self, key: str) -> bool:
-        return key in self._rules or key in self._stored
+    def first(self, key: str) -> Rule | None:
+        return self._rules[key][0] if key in self._rules else next(self.find(key), None)
 
     def find(self, key: str) -> Iterator[Rule]:
         """The rules for a left side, in the order of the tables."""
@@ -146,15 +152,14 @@ class Tables:
 
 
 def head(key: str) -> str:
-    match = _HEAD.match(key)
-    return match[0] if match else key
+    return key.partition("(")[0] or key
 
 
 def entry_content(entry: Entry) -> str:
     """All that the value of an entry depends on."""
     has_context = entry.definitions or any(entry.declarations)
     context = (entry.definitions, tuple(entry.declarations)) if has_context else ""
-    return f"{entry.syntax.value} {entry.master} {entry.text} {context}"
+    return f"{entry.master} {entry.text} {context}"
 
 
 def has_patterns(label: str, syntax: Syntax) -> bool:
@@ -163,12 +168,14 @@ def has_patterns(label: str, syntax: Syntax) -> bool:
 
 def rules_in(document: Document, source: int = 1) -> Iterator[Rule]:
     syntax, label, unused = document.source_syntax(), "", ""
-    for piece in grouped(document.pieces):
+    for piece in _opened(flattened_pieces(document.pieces)):
         if type(piece) is str:
             continue
         if isinstance(piece, Label):
-            label = piece.name
-        elif isinstance(piece, Entry | MasterSum | SeriesCall):
+            # FORM's `ifmatch` changes no value, but Mathematica's `+=` does.
+            is_plain = syntax is Syntax.FORM or not piece.options
+            label, unused = (piece.name, unused) if is_plain else ("", unused or piece.name)
+        elif isinstance(piece, Entry | MasterSum | Wrapped):
             entries = [piece] if isinstance(piece, Entry) else piece.entries()
             if label and (left := _left_side(label, syntax)):
                 yield Rule(source, left[0], entries, left[1])
@@ -176,14 +183,24 @@ def rules_in(document: Document, source: int = 1) -> Iterator[Rule]:
                 unused = unused or label
             label = ""
         elif isinstance(piece, ListStart | Quoted):
-            label = ""
+            label, unused = "", unused or label * isinstance(piece, WrapperStart)
         elif isinstance(piece, Unread):
             unused = unused or excerpt(piece)
     if unused:
         notify(
-            f"{document.name}: rules with patterns or products on the left are not used, such as"
-            f" '{unused}'"
+            f"{document.name}: only rules from one call or symbol to an expression are used, and"
+            f" not the likes of '{unused}'"
         )
+
+
+def _opened(pieces: Iterable[Piece]) -> Iterator[Piece | MasterSum | Wrapped]:
+    """Of the wrappers, only series stay whole."""
+    for piece in grouped(pieces):
+        if isinstance(piece, Wrapped) and not piece.series_variables():
+            yield piece.start
+            yield from _opened(piece.inside)
+        else:
+            yield piece
 
 
 def _left_side(label: str, syntax: Syntax) -> tuple[str, str] | None:

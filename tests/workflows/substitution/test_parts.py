@@ -122,7 +122,9 @@ def test_an_interrupted_run_resumes(substitute, job, small_parts, parts_run, mon
     assert "m[2]" not in output.read_text()
 
 
-def test_equal_entries_are_computed_once(substitute, parts_run):
+@pytest.mark.parametrize("room", [0, documents.LAYOUT_BYTES])
+def test_equal_entries_are_computed_once(substitute, parts_run, monkeypatch, room):
+    monkeypatch.setattr(documents, "LAYOUT_BYTES", room)
     run = substitute("{{f[1]/x, 2}, {y, f[1]/x}}", "--jobs", 1, rules=["f[1] -> x^2"])
     assert run.out.replace(" ", "").strip() == "{{x,2},{y,x}}"
     assert len(parts_run) == 1

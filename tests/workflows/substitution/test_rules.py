@@ -128,7 +128,7 @@ def test_calls_that_differ_in_their_lists_stay_apart(substitute):
 def test_rules_with_patterns_are_not_used_and_a_file_without_rules_is_refused(substitute):
     run = substitute("f[1]+g[1]", rules=["{f[x_] :> x, g[1] -> 2}"])
     assert same(run, "f[1]+2")
-    assert "not used, such as 'f[x_]'" in run.err
+    assert "not the likes of 'f[x_]'" in run.err
     run = substitute("f[1]", rules=["{1/x, 2}"])
     assert run.status == 2
     assert "holds no rules" in run.err
@@ -141,6 +141,10 @@ def test_a_table_keeps_its_format_while_its_masters_stay(substitute):
     assert "for Mathematica and not for FIRE" in run.err
     assert "G[1,{1,1}]->s^2" in run.out.replace(" ", "")
     assert substitute(FIRE, "--to", "fire", rules=["G[1,{1,1}] -> s^2"]).status == 2
+
+
+def test_an_entry_whose_only_rules_are_zeros(substitute):
+    assert same(substitute("x*f[1] + y", rules=["f[1] -> 0"]), "y")
 
 
 def test_a_result_that_is_longer_than_the_input_is_written(substitute):

@@ -44,6 +44,7 @@ def test_functions_that_a_crossing_makes_equal_are_collected(substitute):
     [
         ("x^n", ["n=2"], "x^2"),
         ("x^(d/2-2)", ["d=4-2*eps"], "x^(-eps)"),
+        ("Sqrt[x]+x^(3/2)", ["x=4"], "10"),
         ("x^eps", ["x=1"], "1"),
         ('f["x",g[x]]', ["x=y"], 'f["x",g[y]]'),
         ("f[x][x]", ["x=2"], "f[2][2]"),
@@ -82,6 +83,7 @@ def test_a_left_side_changes_with_its_right_side(substitute):
         ("1/(x^2+1)", ["x=I"], "x^2+1"),
         ("1/(x*y-1)", ["x=1/y"], "x*y-1"),
         ("1/(Log[s]-Log[t])", ["s=t"], "Log[s]-Log[t]"),
+        ("1/(Sqrt[x]^2-y)", ["y=x"], "x-y"),
         ("f[1]", ["d=3"], "d-3"),
         ("1/f[0]", [], "f[0]"),
     ],
