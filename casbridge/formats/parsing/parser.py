@@ -1,7 +1,7 @@
 """The way into the expression parser, for any dialect."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from importlib import import_module
 
@@ -45,6 +45,11 @@ def parse_name(name: str) -> Expression:
         syntax = Syntax.FORM
     with collecting_notices():
         return parse(name, syntax)
+
+
+def arithmetic_heads(syntax: Syntax) -> Collection[str]:
+    """The functions that the dialect may read as arithmetic, such as `Times` and `den`."""
+    return _parser(syntax).heads
 
 
 @cache

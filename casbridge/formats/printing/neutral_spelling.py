@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 
+from casbridge.algebra.imaginary import ORDINARY_I
 from casbridge.algebra.known_functions import Known, constant_named, function_named
 from casbridge.algebra.together import together
 from casbridge.errors import InputError
@@ -15,8 +16,8 @@ from casbridge.formats.printing.spelling import Spelling
 from casbridge.notices import collecting_notices
 
 _ARITHMETIC = re.compile(r"[\w)][-+*/^]|(?:^|,)\(")
-# Arguments are read again as FORM, where these would be powers and signs.
-_OPERATORS = {"**": " ** ?", "++": " ++ ?", "--": " -- ?"}
+# Arguments are read again as FORM, where these mean something else. The `?` prevents that.
+_OPERATORS = {sign: f"{sign}?" for sign in ("**", "++", "--", ".")}
 
 
 class NeutralSpelling(Spelling):
@@ -28,8 +29,8 @@ class NeutralSpelling(Spelling):
         """Two spellings of one unknown are what this is for."""
 
     def name(self, name: str) -> str:
-        if name == "infinity" and self.syntax is Syntax.MAPLE:
-            return "Infinity"
+        if self.syntax is Syntax.MAPLE:
+            name = "Infinity" if name == "infinity" else re.sub(r"^`(\w+)`$", r"\1", name)
         return "I" if name == "i_" else with_named_letters(name)
 
     def call(self, head: str, arguments: list[str], is_round: bool) -> str:
@@ -82,7 +83,7 @@ class LooseSpelling(NeutralSpelling):
     def name(self, name: str) -> str:
         name = re.sub(r"\\?\[([-+\w]+)\]", r"\1", super().name(name)).strip("`")
         mark = {Syntax.MATHEMATICA: "$", Syntax.MAPLE: "_"}.get(self.syntax, "")
-        return name if name == f"I{mark}" else name.removesuffix(mark) or name
+        return ORDINARY_I if mark and name == f"I{mark}" else name.removesuffix(mark) or name
 
     def head(self, head: str, is_round: bool) -> str:
         return "I" if head in ("I$", "I_") else self.name(head)

@@ -97,6 +97,9 @@ class MathematicaSpelling(Spelling):
 class FormSpelling(Spelling):
     program = "FORM"
 
+    def written_out(self, argument: str) -> str:
+        return argument if self.syntax is Syntax.FORM else super().written_out(argument)
+
     def name(self, name: str) -> str:
         if self.syntax is Syntax.FORM and "$" not in name:
             return name

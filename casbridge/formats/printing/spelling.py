@@ -12,7 +12,7 @@ from casbridge.algebra.expression_text import expression_text
 from casbridge.algebra.known_functions import CONSTANTS, Known, constant_named, function_named
 from casbridge.errors import InputError
 from casbridge.formats.parsing import calls
-from casbridge.formats.parsing.parser import parse_as_written
+from casbridge.formats.parsing.parser import arithmetic_heads, parse_as_written
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.parsing.tokens import NAME, STRING
 from casbridge.formats.printing.greek import with_named_letters
@@ -21,11 +21,14 @@ from casbridge.notices import notify_once
 _DEEPEST_CALL = 64
 _NUMBERS = re.compile(r"[-0-9,]*")
 _LIST_OF_INDICES = re.compile(r"\[[-0-9,\s]*\]")
-# Arithmetic that some dialect lacks or reads otherwise. The parser writes it out.
-_IDIOMS = (
-    r"[-+*/^][-+]|\^\^|\^[^-+*/,]*\^|\\\[Sqrt\]"
-    r"|\b(?:Plus|Times|Power|Subtract|Minus|Divide|Rational|Complex|Fraction|rat)[(\[]"
-)
+
+
+@cache
+def _idiom_pattern(syntax: Syntax) -> re.Pattern[str]:
+    """Arithmetic that some dialect lacks or reads otherwise."""
+    heads = rf"\b(?:{'|'.join(arithmetic_heads(syntax))})[(\[]"
+    unstarred = r"|\w\(|\.\w+\^" * (syntax is Syntax.PLAIN)
+    return re.compile(rf"[-+*/^][-+]|\^[^-+*/,]*\^|\\\[Sqrt\]|{heads}{unstarred}")
 
 
 @cache
@@ -54,7 +57,7 @@ class Spelling:
     def __init__(self, syntax: Syntax) -> None:
         self.syntax = syntax
         self._tokens = _token_pattern(syntax)
-        self._idioms = re.compile(_IDIOMS + r"|\w\(" * (syntax is Syntax.PLAIN))
+        self._idioms = _idiom_pattern(syntax)
         self._spelled: dict[str, str] = {}
         self._originals: dict[str, str] = {}
 
@@ -125,10 +128,11 @@ class Spelling:
 
     def _arguments(self, text: str, depth: int) -> str:
         if self._idioms.search(text):
-            text = ",".join(map(self._written_out, calls.split_arguments(text)))
+            text = ",".join(map(self.written_out, calls.split_arguments(text)))
         return self.text(text, depth + 1)
 
-    def _written_out(self, argument: str) -> str:
+    def written_out(self, argument: str) -> str:
+        """In arithmetic that every dialect has."""
         if argument[:1] != "{" and self._idioms.search(argument):
             with suppress(InputError):
                 return calls.unenclosed(expression_text(parse_as_written(argument, self.syntax)))
