@@ -1,4 +1,5 @@
-# `make docs` builds the manual into build/site. The pages come in the order of the README's table.
+# `make docs` builds the manual into build/site. Its search needs a server, such as `mkdocs serve`.
+# The pages come in the order of the README's table.
 site_name: casbridge
 site_description: Small, verified forms of large rational functions
 site_dir: build/site
@@ -33,6 +34,7 @@ plugins:
             show_overloads: false
             show_root_full_path: false
             show_root_heading: true
+            show_signature_annotations: true
             show_source: false
 
 markdown_extensions:

@@ -184,6 +184,7 @@ class Table(TableContents):
         var: Variables | None = None,
         *,
         abbreviate: bool = False,
+        local_names: bool = False,
         keep_smaller: bool = False,
         output: FilePath | None = None,
         to: OutputFormat | None = None,
@@ -199,6 +200,7 @@ class Table(TableContents):
         Args:
             var: decompose in this variable alone.
             abbreviate: write inverse denominators as q1, q2, ..., with their definitions.
+            local_names: abbreviate, with definitions that set no global name when loaded.
             keep_smaller: keep an entry as it was if it would grow.
             options: those of `casbridge.apart`, such as `method`, `engine` and `timeout`.
         """
@@ -215,7 +217,8 @@ class Table(TableContents):
                 source=self._path,
                 destination=result.path,
                 to=to,
-                abbreviate=abbreviate,
+                abbreviate=abbreviate or local_names,
+                local_names=local_names,
                 keep_smaller=keep_smaller,
                 report=optional_path(report),
                 jobs=jobs,
@@ -296,7 +299,9 @@ class Table(TableContents):
         from casbridge.workflows.comparison import Comparison
 
         comparison = Comparison(self._document, as_table(other)._document, jobs)
-        return Check(tuple(comparison.differences()), comparison.pairs)
+        differences = tuple(comparison.differences())
+        comparison.report()
+        return Check(differences, comparison.pairs)
 
     def codegen(
         self,

@@ -17,6 +17,11 @@ def add_output_options(parser: ArgumentParser) -> None:
         help="write inverse denominators as q1, q2, ..., with their definitions",
     )
     output.add_argument(
+        "--local-names",
+        action="store_true",
+        help="abbreviate, with local definitions: loading the file sets no global name",
+    )
+    output.add_argument(
         "--keep-smaller", action="store_true", help="keep an entry as it was if it would grow"
     )
     output.add_argument("--report", metavar="FILE.json", help="write figures for each entry")

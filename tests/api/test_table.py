@@ -211,6 +211,12 @@ def test_a_misleading_extension_gets_a_notice(cli, path, caplog, name, to, notic
     assert caplog.text.count(notice or "will not hold") == (2 if notice else 0)
 
 
+def test_local_names_set_no_global_one(cli, path):
+    result = read(path).apart(local_names=True)
+    assert str(result).startswith("With[{q1") and result == read(path)
+    assert cli("apart", path, "--local-names").out == str(result)
+
+
 def test_growth_suggests_shrink(cli, path):
     path.write_text("1/((x-1)*(x-2)*(x-3))")
     assert "`casbridge shrink`" in cli("apart", path).err

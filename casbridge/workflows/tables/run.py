@@ -58,6 +58,7 @@ class TableSettings(NamedTuple):
     jobs: int | None = None
     scheduler: Scheduler | None = None
     checkpoint: str | None = None
+    local_names: bool = False
 
 
 def decompose_table(
@@ -92,7 +93,15 @@ def decompose_table(
             summary = Summary(report)
             texts = table.texts(names or {}, summary)
             output = output or sys.stdout
-            write_document(document, texts, output, settings.to, names, settings.destination)
+            write_document(
+                document,
+                texts,
+                output,
+                settings.to,
+                names,
+                settings.destination,
+                local_names=settings.local_names,
+            )
             output.flush()
             summary.finish(perf_counter() - started)
         if not summary.failures:
