@@ -4,6 +4,7 @@ Functions are master integrals, logarithms, constants and symbolic powers. Only 
 functions are multiplied out, so a coefficient stays a tree in the form that the input gave it.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from functools import reduce
 
@@ -21,6 +22,7 @@ from casbridge.algebra.expression import (
 )
 from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
+from casbridge.algebra.known_functions import CONSTANT_NAMES
 from casbridge.watch import tick
 
 Monomial = tuple[tuple[str, int], ...]
@@ -28,18 +30,18 @@ Monomial = tuple[tuple[str, int], ...]
 
 Collected = dict[Monomial, Expression]
 
-CONSTANTS = frozenset({"Pi", "\\[Pi]", "pi_", "EulerGamma", "Catalan"})
 MOST_PRODUCTS = 200_000
+# FORM's [m_t], a dot product, and a variable called I.
+_VARIABLE_IN_BRACKETS = re.compile(r"\[|\((?:[\w$\]]+\.[\w$\]]+|I)\)$")
 _ONE = Number(fmpq(1))
 
 
 def is_function(name: str) -> bool:
     """Whether an unknown is a call, a symbolic power or a known constant, and not a variable."""
-    if name in CONSTANTS:
+    if name in CONSTANT_NAMES:
         return True
     plain = name.replace("\\[", "")
-    is_bracketed_name = plain.startswith("[")  # FORM's [m_t]
-    return ("(" in plain or "[" in plain) and not is_bracketed_name and name != "(I)"
+    return ("(" in plain or "[" in plain) and not _VARIABLE_IN_BRACKETS.match(plain)
 
 
 def collect(

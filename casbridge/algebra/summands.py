@@ -105,14 +105,14 @@ def _without_spurious_poles(fractions: list[RationalFunction]) -> list[RationalF
         while highest := max(each.denominator.get(factor, 0) for each in fractions):
             tick()
             leading = [each for each in fractions if each.denominator.get(factor) == highest]
-            if len(leading) == 1 or _residue_is_nonzero(leading, factor):
+            if len(leading) == 1 or residue_is_nonzero(leading, factor):
                 break
             fractions = [each for each in fractions if each.denominator.get(factor) != highest]
             fractions.append(cancelled(add_fractions(leading)))
     return fractions
 
 
-def _residue_is_nonzero(fractions: Sequence[RationalFunction], pole: Factor) -> bool:
+def residue_is_nonzero(fractions: Sequence[RationalFunction], pole: Factor) -> bool:
     """True is a proof: the sum without the pole is not 0 at a zero of the pole modulo a prime."""
     from random import Random
 

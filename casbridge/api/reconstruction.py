@@ -18,9 +18,9 @@ from casbridge.decompose.result import Decomposed
 from casbridge.reconstruction.denominators.guess import guess_powers
 from casbridge.reconstruction.driver import explained
 from casbridge.reconstruction.failures import ReconstructionError
-from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.reconstruction.probing.modular import Target
 from casbridge.reconstruction.probing.probes import Prober
+from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.workflows.inputs import Reader
 from casbridge.workflows.reconstructing import (
     find_functions,

@@ -72,6 +72,12 @@ class Choices:
             pending += [child for monomial, _, _ in terms for child, _ in monomial]
         return size
 
+    def size(self, term: Term) -> float:
+        """What the term would add."""
+        size = self.count(term, 1)
+        self.count(term, -1)
+        return size
+
     def choose(self, roots: Sequence[Term]) -> None:
         """Change one choice at a time for as long as the whole gets shorter."""
         for root in roots:
@@ -88,11 +94,8 @@ class Choices:
         current = best = self._chosen.get(node, 0)
         least = self.count(options[current], -1)
         for index, option in enumerate(options):
-            if index != current:
-                size = self.count(option, 1)
-                self.count(option, -1)
-                if size < least:
-                    best, least = index, size
+            if index != current and (size := self.size(option)) < least:
+                best, least = index, size
         self.count(options[best], 1)
         self._chosen[node] = best
         return best != current

@@ -5,7 +5,7 @@ from flint import fmpq_mpoly
 from casbridge.algebra.fraction_sum import Terms
 from casbridge.shrinking.graph import Term, monomial_product, multiplied, raised, scaled
 from casbridge.shrinking.nesting import Nester
-from casbridge.shrinking.workspace import Factorization, Workspace
+from casbridge.shrinking.workspace import Factorization, Workspace, can_factor
 
 _FEWEST_TERMS = 4
 
@@ -29,7 +29,7 @@ class Factorer:
         return self._nester.nested(products)
 
     def _polynomial(self, polynomial: fmpq_mpoly) -> Term:
-        if len(polynomial) == 1:
+        if len(polynomial) == 1 or polynomial.total_degree() == 1:
             return self._nester.polynomial(polynomial, self._variables)
         return self._product(self._space.factorized(polynomial))
 
@@ -51,7 +51,7 @@ class Factorer:
         space, degrees = self._space, polynomial.degrees()
         used = [index for index, degree in enumerate(degrees) if degree]
         is_plain = len(polynomial) < _FEWEST_TERMS or len(used) < 2 or polynomial.total_degree() < 2
-        if is_plain or not space.can_factor(polynomial):
+        if is_plain or not can_factor(polynomial):
             return self._nester.polynomial(polynomial, self._variables)
         variable = min(used, key=degrees.__getitem__)
         terms = []

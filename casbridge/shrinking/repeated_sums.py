@@ -50,10 +50,10 @@ def share_sums(graph: Graph, roots: Sequence[Term], prices: Prices) -> None:
                 if key[0] in tables[other]
             }
             for other, ratio in sorted(offers):
-                own = tables[other]
-                common = [m for m in own if m in table and scaled(own[m], *ratio) == table[m]]
+                known = tables[other]
+                common = [m for m in known if m in table and scaled(known[m], *ratio) == table[m]]
                 gain = size(table[m] for m in common) - number_size(*ratio) - name - 1
-                if len(common) < len(own):
+                if len(common) < len(known):
                     gain -= 2 * name + 1 + prices.definition
                 elif other in sums:
                     gain -= name

@@ -55,18 +55,23 @@ class Notation(NamedTuple):
 
 
 class Effort(NamedTuple):
-    """Work is in the units of `Budget`. Entries share their pieces within a window of input."""
+    """Work is in the units of `Budget`. Entries share their pieces within a window of input.
+
+    Where only nesting the pieces would take more than `overdraft` times the work, they are
+    factored and no more.
+    """
 
     work_per_character: float
     least_work: float
     window_characters: int
     most_independent_pieces: int
+    overdraft: float
 
 
 _EFFORTS = {
-    1: Effort(0.3, 30_000, 2_000_000, 0),
-    2: Effort(4, 200_000, 4_000_000, 600),
-    3: Effort(60, 5_000_000, 8_000_000, 2000),
+    1: Effort(0.3, 30_000, 2_000_000, 0, 1),
+    2: Effort(4, 200_000, 4_000_000, 600, 10),
+    3: Effort(60, 5_000_000, 8_000_000, 2000, 10),
 }
 
 

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from flint import fmpq_mpoly
 
 from casbridge.algebra.expression import Expression, Number, Polynomial, Power, Product, Sum
-from casbridge.algebra.expression_text import unknown_name, unknown_names
+from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.factor import Factor, factorize
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.rational import add_polynomials
-from casbridge.algebra.ring import Ring, sorted_ring
+from casbridge.algebra.ring import Ring
+from casbridge.algebra.roots import ring_of
 from casbridge.algebra.together import together
 from casbridge.errors import DivisionByZeroError
 from casbridge.shrinking.budget import Budget
@@ -21,7 +22,7 @@ _Fractions = dict[Monomial, fmpq_mpoly]
 
 def small_terms(expression: Expression, budget: Budget) -> FractionSum:
     """Products of sums are multiplied out, and terms with equal denominators are added."""
-    ring = sorted_ring(unknown_names(expression))
+    ring = ring_of(expression)
     reader = _Reader(ring, budget)
     fractions = reader.value(expression)
     factors = list(reader.factors)

@@ -74,19 +74,9 @@ class Workspace:
         names = value.ring.names
         return {powers: self.converted(top, names) for powers, top in value.terms.items()}
 
-    def can_factor(self, polynomial: fmpq_mpoly) -> bool:
-        return (
-            len(self.names) <= _MOST_VARIABLES_TO_FACTOR
-            and polynomial.total_degree() <= _HIGHEST_DEGREE_TO_FACTOR
-        )
-
     def factorized(self, polynomial: fmpq_mpoly) -> Factorization:
-        """With primitive factors. They are irreducible unless that is too hard to achieve."""
         self.budget.charge(15 + len(polynomial))
-        if self.can_factor(polynomial):
-            number, factors = polynomial.factor()
-            return number, [(factor, int(power)) for factor, power in factors]
-        return fmpq(1), [(polynomial, 1)]
+        return factorized(polynomial)
 
     def cost(self, polynomial: fmpq_mpoly) -> float:
         """The estimated size of a numerator, factored and nested, with the sign before it."""
@@ -185,6 +175,20 @@ class Workspace:
         self.budget.charge(0.1 * (len(quotient) + len(remainder)))
         quotient = quotient.project_to_context(self.context, swap)
         return quotient, polynomial - quotient * divisor
+
+
+def can_factor(polynomial: fmpq_mpoly) -> bool:
+    return (
+        polynomial.context().nvars() <= _MOST_VARIABLES_TO_FACTOR
+        and polynomial.total_degree() <= _HIGHEST_DEGREE_TO_FACTOR
+    )
+
+
+def factorized(polynomial: fmpq_mpoly) -> Factorization:
+    """With primitive factors. They are irreducible unless that is too hard to achieve."""
+    if not can_factor(polynomial):
+        return fmpq(1), [(polynomial, 1)]
+    return polynomial.factor()
 
 
 def coefficients_in(polynomial: fmpq_mpoly, variable: int, budget: Budget) -> list[fmpq_mpoly]:

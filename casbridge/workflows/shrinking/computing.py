@@ -34,7 +34,7 @@ class _Lost(NamedTuple):
 class _KeyedTask(NamedTuple):
     task: WindowTask
 
-    def __call__(self, job: Job) -> tuple[str, str, int, int] | _Lost:
+    def run(self, job: Job) -> tuple[str, str, int, int] | _Lost:
         return job.key, json.dumps(self.task(job)), len(job.entries), job.characters
 
 
@@ -81,7 +81,7 @@ class Computation:
 
     def _run_windows(self, windows: Iterable[Job], progress: Progress) -> None:
         workers: Workers[Job, tuple[str, str, int, int] | _Lost] = Workers(
-            _KeyedTask(self._task),
+            _KeyedTask(self._task).run,
             self._jobs,
             self._scheduler,
             large=True,

@@ -1,7 +1,6 @@
 """`shrink` on a whole document: compute, write to a scratch file, check that, and deliver it."""
 
 import json
-import os
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -216,9 +215,7 @@ class _Run:
     def deliver(self, draft: Path, output: TextIO, summary: ShrinkSummary) -> None:
         """The draft, or the input itself if that is no longer."""
         document, settings = self._document, self._settings
-        source = getattr(document, "source", None)
-        if source is None and settings.source and os.path.isfile(settings.source):
-            source = FileSource(settings.source)
+        source = document.source
         short: TextSource = FileSource(str(draft))
         before = _lengths(source.blocks()) if source else (document.size, document.size)
         after = _lengths(short.blocks())

@@ -55,7 +55,7 @@ def jobs_of(
     for entry in entries:
         position = None
         if len(entry.text) > 2 or entry.definitions:
-            block = 0 if style and style.may_use_names(entry) else None
+            block = style.block_of(entry) if style else None
             position = positions.setdefault((entry.text, entry.definitions, block), len(distinct))
             if position == len(distinct):
                 distinct.append((entry, block))

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 
 from casbridge.algebra.amplitudes import by_functions, times_monomial
-from casbridge.algebra.collecting import CONSTANTS, Collected, Monomial, collect
+from casbridge.algebra.collecting import Collected, Monomial, collect
 from casbridge.algebra.expression import Expression, Sum
 from casbridge.algebra.expression_text import unknown_names
+from casbridge.algebra.known_functions import CONSTANT_NAMES
 from casbridge.decompose.options import Options
 from casbridge.decompose.verification import agree
 from casbridge.errors import VerificationError
@@ -20,7 +21,7 @@ _CONSTANT_HEADS = re.compile(
 _CALL = re.compile(r"[(\[](?<=\w.)")
 # A call, a symbolic power or a constant. Most entries have none, and this is faster than a tree.
 _MAY_HOLD_FUNCTION = re.compile(
-    r"\[|\((?<=[\w\s].)|\^(?![0-9])|\*\*|" + "|".join(map(re.escape, sorted(CONSTANTS)))
+    r"\[|\((?<=[\w\s].)|\^(?![0-9])|\*\*|" + "|".join(map(re.escape, sorted(CONSTANT_NAMES)))
 )
 
 Parts = dict[str | None, Expression]
