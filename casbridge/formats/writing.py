@@ -88,7 +88,7 @@ def write_document(
             definitions = [(name, inverse_text(x, target.syntax)) for x, name in names.items()]
             names = None
     rewrite = Rewrite(document, iter(texts), names or {}, tuple(definitions or ()), compact)
-    rewrite = target.with_form_fractions(target.without_wrappers(rewrite))
+    rewrite = target.without_wrappers(target.with_form_fractions(rewrite))
     with ExitStack() as files:
         if target.conversion == "pfd" and names is not None and path:
             from casbridge.formats.dialects.pfd import factors_path, factors_text

@@ -1,16 +1,20 @@
 """Writing a document in another format, or with its definitions written out. No algebra is done."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from typing import NamedTuple, TextIO
 
+from casbridge.algebra.expression import Expression
 from casbridge.algebra.expression_text import expression_text
 from casbridge.formats.documents.definitions import names_in, replaced
 from casbridge.formats.documents.document import Document, Entry
 from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.documents.naming import NamingStyle
+from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.writing import entry_syntax, naming_style, write_document
+
+_Printer = Callable[[Expression], str]
 
 
 class ConversionSummary(NamedTuple):
@@ -32,7 +36,7 @@ def convert_document(
     entry_syntax(document, to)
     has_definitions = not inline and any(entry.definitions for entry in document.entries())
     style = naming_style(document, to) if has_definitions else None
-    kept = _KeptDefinitions(style, is_explicit=to is not None) if style else None
+    kept = _KeptDefinitions(style, _printer(document, to)) if style else None
     entries = 0
     for entry in document.entries():
         entries += 1
@@ -54,13 +58,24 @@ def convert_document(
     return ConversionSummary(entries, len(definitions or ()))
 
 
+def _printer(document: Document, to: str | None) -> _Printer | None:
+    """None if the texts can stay as they are written."""
+    if to is None:
+        return None
+    if entry_syntax(document, to) is not Syntax.FORM:
+        return expression_text
+    from casbridge.formats.dialects.form_fractions import FormFractions
+
+    return FormFractions(uses_den=True).text
+
+
 class _KeptDefinitions:
     """The definitions of all entries as one list. A name stays if it is free and legal."""
 
-    def __init__(self, style: NamingStyle, is_explicit: bool) -> None:
+    def __init__(self, style: NamingStyle, printer: _Printer | None) -> None:
         self.definitions: dict[str, str] = {}
         self._style = style
-        self._is_explicit = is_explicit
+        self._printer = printer
         self._free_names = style.names(self.definitions)
         self._uses: dict[str, list[str]] = {}
         self._new_names: dict[tuple[str | None, ...], str] = {}
@@ -88,6 +103,6 @@ class _KeptDefinitions:
 
     def _renamed(self, entry: Entry, renamed: dict[str, str]) -> str:
         text = replaced(entry.text, renamed)
-        if not self._is_explicit:
+        if not self._printer:
             return text
-        return expression_text(entry._replace(text=text, definitions=()).parse())
+        return self._printer(entry._replace(text=text, definitions=()).parse())

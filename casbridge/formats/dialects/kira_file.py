@@ -37,14 +37,13 @@ def _pieces(source: TextSource) -> Iterator[Piece]:
         name, factor = compact(left["integral"]), left["coefficient"]
         if factor not in ("(-1)", "-1"):
             parse(factor, Syntax.PLAIN, place)
-            name = f"(-({compact(factor)}))*{name}"
+            name = f"(-({compact(_unbracketed(factor))}))*{name}"
         yield Label.of(left[0], name, is_rule=True)
         yield SumStart()
         while gap := scanner.take(_NEXT_LINE):
             place = scanner.place()
             term = scanner.expect(_TERM, "'integral*(coefficient)'")
-            text = term["coefficient"]
-            text = text[1:-1] if _is_bracketed(text) else text
+            text = _unbracketed(term["coefficient"])
             yield f"{gap}{term['start']}("
             place = place._replace(column=place.column + len(term["start"]) + 1)
             yield Entry(text, Syntax.PLAIN, place, name, master=compact(term["integral"]))
@@ -52,10 +51,10 @@ def _pieces(source: TextSource) -> Iterator[Piece]:
         yield SumEnd(scanner.take(SPACE))
 
 
-def _is_bracketed(text: str) -> bool:
+def _unbracketed(text: str) -> str:
     depth = 0
     for bracket in _BRACKET.finditer(text) if text[0] == "(" else ():
         depth += 1 if bracket[0] == "(" else -1
         if not depth:
-            return bracket.end() == len(text)
-    return False
+            return text[1:-1] if bracket.end() == len(text) else text
+    return text

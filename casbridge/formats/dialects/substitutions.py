@@ -3,7 +3,15 @@
 import re
 from collections.abc import Iterator
 
-from casbridge.formats.documents.definitions import ABBREVIATION, NAME_TEXT, Scope, replaced
+from casbridge.errors import InputError
+from casbridge.formats.documents.definitions import (
+    ABBREVIATION,
+    NAME_TEXT,
+    Scope,
+    in_order_of_use,
+    names_in,
+    replaced,
+)
 from casbridge.formats.parsing.outer_level import OuterLevel, Range, Token
 from casbridge.formats.parsing.source import Place, Syntax
 
@@ -12,6 +20,7 @@ Level = list[tuple[str, str]]
 _BINDING = re.compile(rf"({NAME_TEXT})\s*:?=(?!=)\s*")
 _RULE = re.compile(rf"({NAME_TEXT})\s*(?:->|:>|\\\[Rule(?:Delayed)?\])\s*")
 _DISPATCH = re.compile(r"Dispatch\s*(?=\[)")
+_ARGUMENTS = re.compile(r"(?<!\\)\[(?:[^\[\]]|\[(?:[^\[\]]|\[[^\[\]]*\])*+\])*+")
 _WITH = re.compile(r"(?<![\w$`\]])With\s*\Z")
 
 
@@ -26,7 +35,7 @@ def symbol_rules(outer: OuterLevel, part: Range) -> Level | None:
         part = outer.items(call)[0] if call and outer.items(call) else part
     group = outer.only_group(part)
     rules = _pairs(outer, outer.items(group) if group else [part], _RULE)
-    if rules is None or any(is_list(value) or "_" in name for name, value in rules):
+    if rules is None or any(is_list(value) or "_" in name or name == "I" for name, value in rules):
         return None
     first: dict[str, str] = {}
     for name, value in rules:
@@ -34,12 +43,37 @@ def symbol_rules(outer: OuterLevel, part: Range) -> Level | None:
     return list(first.items())
 
 
+def are_abbreviations(rules: Level) -> bool:
+    return all(ABBREVIATION.fullmatch(name) for name, _ in rules)
+
+
+def as_definitions(text: str, rules: Level, repeats: bool) -> list[Level] | None:
+    """The rules as levels of definitions, if they surely define names for parts of the text.
+
+    Unlike definitions, rules act on the text's value. That differs in `D[f[x], x] /. x -> 1`,
+    and in `amplitude /. x -> 1`.
+    """
+    names, in_text = {name for name, _ in rules}, names_in(text)
+    in_values = names_in(" ".join(value for _, value in rules))
+    if not are_abbreviations(rules):
+        in_calls = names_in(" ".join(_ARGUMENTS.findall(text)))
+        is_applied_twice = not repeats and not names.isdisjoint(in_values)
+        if is_applied_twice or not names <= in_text | in_values or not names.isdisjoint(in_calls):
+            return None
+    if names.isdisjoint(in_text):
+        return None
+    try:
+        return [[rule] for rule in in_order_of_use(rules, Place())] if repeats else [rules]
+    except InputError:
+        return None
+
+
 def abbreviation_rules(outer: OuterLevel, items: list[Range]) -> Level | None:
     """The second item of MultivariateApart's `{result, {q1 -> 1/(x-y), ...}}`."""
     if len(items) != 2 or outer.bare[items[1].start] != "{":
         return None
     rules = symbol_rules(outer, items[1])
-    if not rules or not all(ABBREVIATION.fullmatch(name) for name, _ in rules):
+    if not rules or not are_abbreviations(rules):
         return None
     first = outer.bare[slice(*items[0])]
     is_used = not {name for name, _ in rules}.isdisjoint(ABBREVIATION.findall(first))

@@ -11,7 +11,7 @@ from itertools import pairwise
 from casbridge.errors import InputError
 from casbridge.formats.dialects import substitutions
 from casbridge.formats.dialects.wrapper_heads import MAPLE_HEADS, MATHEMATICA_HEADS, Head
-from casbridge.formats.documents.definitions import NAME_TEXT, Scope, in_order_of_use
+from casbridge.formats.documents.definitions import NAME_TEXT, Scope
 from casbridge.formats.documents.document import (
     Label,
     ListEnd,
@@ -180,26 +180,27 @@ class _Splitter:
         self, part: Range, left: Range, right: Range, repeats: bool, label: Label | None
     ) -> Iterator[Piece]:
         rules = substitutions.symbol_rules(self.outer, right)
-        if rules is not None and repeats:
-            try:
-                levels = [[rule] for rule in in_order_of_use(rules, Place())]
-            except InputError:
-                rules = None
-        else:
-            levels = [rules or []]
-        if rules is None:
+        levels = rules and substitutions.as_definitions(self.bare(left), rules, repeats)
+        if not levels:
             group = self.outer.only_group(right)
             items = self.outer.items(group) if group else [right]
-            if all(_RULES_FOR_CALLS.match(self.outer.bare, *item) for item in items):
+            if rules or all(_RULES_FOR_CALLS.match(self.outer.bare, *item) for item in items):
                 yield from self._wrapper(part, Operation.OTHER, [left])
             else:
                 yield from self._copied(part)
             return
+        # Other rules than q1, q2, ... stay: a variable may have a value that needs them.
+        are_dropped = substitutions.are_abbreviations(rules or [])
+        closing = WrapperEnd(self.text(left.end, part.end))
+        if not are_dropped:
+            yield WrapperStart.of("", Operation.SAME, self.outer.place(part.start))
         for level in levels:
             self.scope.enter(level)
         yield from self.value(left, label)
         for _ in levels:
             self.scope.leave()
+        if not are_dropped:
+            yield closing
 
     def _sum(self, part: Range, tokens: list[Token], label: Label | None) -> Iterable[Piece]:
         structures = self._structures(part, tokens)

@@ -21,7 +21,7 @@ from casbridge.formats.documents.document import (
     WrapperStart,
     WrapperText,
 )
-from casbridge.formats.parsing.source import Place
+from casbridge.formats.documents.master_sums import is_product
 
 _Item = list[Piece]
 """The pieces of one value, with its left sides."""
@@ -107,15 +107,24 @@ def _pieces(array: _Array) -> _Item:
 def _combined(left: _Array, sign: str, right: _Array) -> _Array:
     """Item by item. A single entry goes with every item of a list."""
     if isinstance(left, Entry) and isinstance(right, Entry):
-        if right.text == "0":
-            return right if sign == "*" else left
         definitions = tuple(dict.fromkeys(left.definitions + right.definitions))
-        return right._replace(text=f"({left.text}){sign}({right.text})", definitions=definitions)
+        return right._replace(text=_text(left.text, sign, right.text), definitions=definitions)
     count = len(right if isinstance(left, Entry) else left)
     lefts, rights = ([side] * count if isinstance(side, Entry) else side for side in (left, right))
     if len(lefts) != len(rights):
         raise _NoArrayError
     return [_combined(one, sign, other) for one, other in zip(lefts, rights, strict=True)]
+
+
+def _text(left: str, sign: str, right: str) -> str:
+    if right == "0":
+        return "0" if sign == "*" else left
+    if sign == "*" and right == "1":
+        return left
+    if left == "0" and sign == "+":
+        return right
+    left, right = (x if is_product(x) and x[0] != "-" else f"({x})" for x in (left, right))
+    return f"{'' if left == '0' and sign == '-' else left}{sign}{right}"
 
 
 def _added(pieces: _Item, items: list[_Item]) -> _Array:
@@ -125,14 +134,13 @@ def _added(pieces: _Item, items: list[_Item]) -> _Array:
         if depth == 1 and isinstance(piece, WrapperStart | WrapperText):
             signs.append("+-"[re.sub(r"\(\*.*\*\)|#.*", "", piece).count("-") % 2])
     terms = list(zip(signs, map(_array, items), strict=True))
-    zero = _zero(pieces, next((x.place for x in pieces if isinstance(x, Entry)), Place()))
-    return reduce(lambda total, term: _combined(total, *term), terms, zero)
+    return reduce(lambda total, term: _combined(total, *term), terms, _zero(pieces))
 
 
-def _zero(pieces: _Item, place: Place) -> _Array:
+def _zero(pieces: _Item) -> _Array:
     for piece in pieces:
         if isinstance(piece, Entry):
-            return Entry("0", piece.syntax, place)
+            return Entry("0", piece.syntax, piece.place)
     raise _NoArrayError
 
 
@@ -151,7 +159,7 @@ def _dense(start: WrapperStart, equations: list[_Item]) -> _Array:
     )
     if not shape or not known.keys() <= set(product(*(range(1, size + 1) for size in shape))):
         raise _NoArrayError
-    zero = _zero([piece for item in equations for piece in item], start.place)
+    zero = _zero([piece for item in equations for piece in item])
 
     def filled(index: tuple[int, ...]) -> _Array:
         if len(index) == len(shape):

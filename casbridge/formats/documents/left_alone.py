@@ -24,7 +24,7 @@ from casbridge.formats.parsing.calls import UnbalancedError, closing_bracket
 from casbridge.formats.parsing.source import Place, Syntax
 from casbridge.notices import inform, notify_once
 
-_FRACTION = re.compile(r"/\s*(?:[A-Za-z(\\])|\^\s*\(?\s*-\s*\d|\b(?:den|rat)\s*\(")
+_FRACTION = re.compile(r"(?<!/)/\s*[A-Za-z(\\]|\^\s*\(?\s*-\s*\d|\b(?:den|rat)\s*\(")
 _CALL_OPENING = re.compile(r'[\[(](?<=\w.)(?![-\w\s,"{}]*[\])])')
 _NAME_AT_END = re.compile(r"\w+\Z")
 _STRING_OR_COMMENT = re.compile(r'"[^"]*"|\(\*.*?\*\)', re.S)
@@ -124,7 +124,8 @@ def obstacle(document: Document, allows_series: bool = False) -> str | None:
                 if piece.declarations.noncommuting:
                     return f"{piece.place}: {piece.declarations.noncommuting[0]} does not commute"
             elif piece.operation is not Operation.SERIES:
-                return f"{piece.place}: '{excerpt(piece) or 'this value'}' can only be copied"
+                what = f"'{excerpt(piece)}'" if piece else "this value is no list of fractions, and"
+                return f"{piece.place}: {what} can only be copied"
             elif not allows_series:
                 return (
                     f"{piece.place}: {excerpt(piece)}...] cannot be converted; apply Normal first"

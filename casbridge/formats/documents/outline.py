@@ -195,7 +195,10 @@ class Outline:
                     yield SEPARATOR_IN_BLOCK
                 ending = [BlockEnd()] if is_open and not goes_on else []
                 yield from ending + (gap or []) if in_brackets else (gap or []) + ending
-                yield (BlockStart() if ending or not is_open else "") if is_start else piece
+                if is_start and (ending or not is_open):
+                    yield BlockStart()
+                elif piece:
+                    yield piece
                 number, is_open, gap = number + is_start, is_start, None
             elif isinstance(piece, _StatementEnd):
                 gap = []

@@ -1,14 +1,10 @@
 """What FORM writes is read, and what is written for FORM has the right value in FORM."""
 
 import re
-import subprocess
 
 import pytest
+from form_programs import run_form
 from table_samples import FORM_PROGRAM, saved
-
-from casbridge.runners.programs import find_program
-
-from support import need_engine
 
 DECLARATIONS = "Symbols x, y, d, s, t, [m_t], Epsilon;\nCFunctions f, box, G, INT, rat;\n"
 FRACTIONS = "CFunctions den, num;\n"
@@ -21,15 +17,7 @@ AT_A_POINT = "\n".join(
 
 @pytest.fixture
 def form(tmp_path):
-    need_engine("form")
-
-    def run(program):
-        command = [find_program("form"), saved(tmp_path, "run.frm", program)]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
-        assert done.returncode == 0, done.stdout
-        return done.stdout
-
-    return run
+    return lambda program: run_form(tmp_path, program)
 
 
 def value_in_form(form, statements, has_den=True):
