@@ -42,7 +42,7 @@ def convert_document(
         entries += 1
         if kept:
             kept.text(entry)
-        elif to is None:
+        if kept or to is None:
             entry.parse()  # A mistake should not pass just because its text could be copied.
 
     def texts() -> Iterator[list[str] | None]:

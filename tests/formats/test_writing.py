@@ -43,7 +43,7 @@ def test_every_route_keeps_the_value_or_is_refused(cli, tmp_path, name, to, opti
 @pytest.mark.parametrize("name", ["kira.m", "kira.inc", "fire.tables", "reduze.red", "package.m"])
 def test_only_the_entries_change(cli, tmp_path, name):
     def layout(text):
-        return [piece for piece in text_document(text).pieces if isinstance(piece, str)]
+        return "".join(x if isinstance(x, str) else "#" for x in text_document(text).pieces)
 
     out = cli("apart", saved(tmp_path, name), "--var", "x" if name == "package.m" else "s").out
     assert out != SAMPLES[name]

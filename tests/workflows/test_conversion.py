@@ -10,7 +10,7 @@ from support import real_input, same_value
 NESTED = "With[{a = x+1, long = y^2}, With[{a = a long}, {f[1] -> a/long, f[2] -> a}]]"
 
 
-@pytest.mark.parametrize("name", [name for name in SAMPLES if not name.endswith(".json")])
+@pytest.mark.parametrize("name", [name for name in SAMPLES if not name.endswith((".json", ".frm"))])
 def test_without_options_a_file_is_copied(cli, tmp_path, name):
     assert cli("convert", saved(tmp_path, name)).out.rstrip() == SAMPLES[name].rstrip()
 

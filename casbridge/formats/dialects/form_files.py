@@ -42,6 +42,7 @@ _OPTION = r"once|only|many|multi|disorder|all(?:\(\w*\))?|if(?:no)?match\s*->\s*
 _LOG = re.compile(r"^(?:T|Par)?FORM \d.*Run:|^ ?W?Time = +[\d.]+ sec|^ +[\d.]+ sec.* out of", re.M)
 _PROGRAM = re.compile(
     rf"\A\s*^\*|^[ \t]*(?:(?i:{_RULE}|{_EXPRESSION})[ \t,]+{LEFT_SIDE}\s*=(?!=)"
+    rf"|(?i:repeat[ \t,]+(?:{_RULE}))\b"
     rf"|(?i:{_RULE})[ \t,]+(?:(?i:{_OPTION}|select)\b|[^=;\n]*\?)[^;]*=(?!=)"
     r"|#(?:[-:] ?|(?i:define|include|procedure)\b.*)$|\.(?i:sort|end|store)\b)",
     re.M,

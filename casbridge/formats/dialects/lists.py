@@ -28,7 +28,7 @@ from casbridge.formats.documents.document import (
 )
 from casbridge.formats.documents.flattening import flattened_pieces
 from casbridge.formats.documents.master_sums import split_by_masters
-from casbridge.formats.parsing.boundaries import INDICES, NAMED_MARKS, Span, take_expression
+from casbridge.formats.parsing.boundaries import NAMED_MARKS, Span, take_expression
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.scanner import SPACE, Scanner, take_gap
 from casbridge.formats.parsing.source import (
@@ -53,7 +53,8 @@ _IS_RULE = dict.fromkeys(["->", ":>", "==", *NAMED_MARKS], True) | dict.fromkeys
 )
 _LINE_COMMENT = lazy_pattern(r"(?:#(?![#\d]?\s*[-+*/^&\[])|//).*")
 _SHORT_ITEM = lazy_pattern(r"(\s*)([-\w][-+*/^\w]{0,200}),")
-_SHORT_LEFT_SIDE = lazy_pattern(rf"\s*(\w+{INDICES}|\{{[-\d,\s]*\}})\s*->")
+_INDICES = r'\[(?:"\w*")?[-\w, ]*(?:\{[-\d, ]*\})?\]'
+_SHORT_LEFT_SIDE = lazy_pattern(rf"\s*(\w+{_INDICES}|\{{[-\d,\s]*\}})\s*->")
 _KIRA_RULE = lazy_pattern(r"\s*\w+\[[-\d,]*\] ->\s*\+ ")
 _WORD_USE = lazy_pattern(r"\s+use\b")
 _STRING = lazy_pattern(r'"[^"\\]*(?:\\.[^"\\]*)*"', re.S)

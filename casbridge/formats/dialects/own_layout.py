@@ -21,7 +21,7 @@ from casbridge.formats.documents.document import (
 from casbridge.formats.documents.master_sums import compact_term, is_product
 from casbridge.formats.documents.rewrite import Rewrite, without_leading_sign
 from casbridge.formats.parsing.source import Syntax
-from casbridge.formats.printing.fraction_text import definitions_text
+from casbridge.formats.printing.fraction_text import definitions_text, inverse_text
 
 
 def own_chunks(rewrite: Rewrite, pieces: Iterator[Piece]) -> Iterator[str]:
@@ -29,7 +29,7 @@ def own_chunks(rewrite: Rewrite, pieces: Iterator[Piece]) -> Iterator[str]:
     adapted: Callable[[str], str] = str
     abbreviations = definitions_text(names, document.syntax)
     if document.syntax is Syntax.MAPLE:
-        abbreviations = abbreviations.replace(" = ", " := ").replace(";\n", ":\n")
+        abbreviations = "".join(f"{name} := {inverse_text(x)}:\n" for x, name in names.items())
     if document.format in ONE_LINE_EACH:
         adapted = _without_spaces
     elif names and (document.format is Format.FORM or is_form_fragment(document)):

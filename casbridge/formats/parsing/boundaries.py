@@ -8,7 +8,6 @@ from casbridge.formats.parsing.scanner import Scanner, take_comment, take_gap, t
 from casbridge.formats.parsing.source import Syntax
 from casbridge.patterns import lazy_pattern
 
-INDICES = r'\[(?:"\w*")?[-\w, ]*(?:\{[-\d, ]*\})?\]'
 NAMED_MARKS = {
     "\\[Rule]": "->",
     "\\[RuleDelayed]": ":>",
@@ -18,6 +17,8 @@ NAMED_MARKS = {
 }
 
 _NAMED_MARK = lazy_pattern("|".join(map(re.escape, NAMED_MARKS)))
+_IN_ARGUMENTS = r'[^(\[\]{}"#`]++|\((?!\*)|"\w*"|\{[-\w, ]*\}'
+_ARGUMENTS = rf"\[(?:{_IN_ARGUMENTS}|\[(?:{_IN_ARGUMENTS}){{0,50}}+\]){{0,50}}+\]"
 _KEYWORD = lazy_pattern(r"(?:in|end)\b")
 _BACKQUOTED = lazy_pattern(r"`[^`\n]*`|`")
 _PLAIN_OPERAND = lazy_pattern(r'[\w({$\\"#]|<[<|]|//')
@@ -117,7 +118,7 @@ def _inert(syntax: Syntax, lines_separate: bool) -> re.Pattern[str]:
     elif syntax is Syntax.PLAIN:
         special += "#"
     return re.compile(
-        rf"(?:[^{special}]+|\([-\d, ]*\)|\((?!\*)|{INDICES}|\\[ \t]*\n"
+        rf"(?:[^{special}]+|\([-\w, ]*\)|\((?!\*)|{_ARGUMENTS}|\\[ \t]*\n"
         rf"|(?!{_NAMED_MARK.pattern})\\{more}){{0,1000}}"
     )
 

@@ -14,13 +14,14 @@ _BRACKET = lazy_pattern(rf"{_STRING}|\\\[[A-Za-z]+\]|<\||\|>|[()\[\]{{}}]", re.S
 _MAPLE_BRACKET = lazy_pattern(rf"{_STRING}|`[^`]*`|[()\[\]{{}}]", re.S)
 _HASH_COMMENT = lazy_pattern(rf"{_STRING}|`[^`\n]*`|#.*")
 _CLOSING = {"(": ")", "[": "]", "{": "}", "<|": "|>"}
-_OPERATOR_OR_GROUP = lazy_pattern(
+_TOKEN_TEXT = (
     rf"(?P<skipped>{_STRING}|<>|\*\^-?)|(?P<group><\||[(\[{{])"
     r"|\\\[(?:Rule|RuleDelayed|Equal|NotEqual|LessEqual|GreaterEqual|And|Or|Element|Function)\]"
     r"|(?P<letter>\\\[[A-Za-z]+\])|===|=!=|//\.|/\.(?!\d)|//(?!@)|/;|;;|->|:>|:=|&&|\|\||~~"
-    r"|[=<>!]=|[-+,;=&|<>\uf51f\uf431]",
-    re.S,
+    r"|[=<>!]=|[-+,;=&|<>\uf51f\uf431]"
 )
+_TOKEN = lazy_pattern(_TOKEN_TEXT, re.S)
+_MAPLE_TOKEN = lazy_pattern(_TOKEN_TEXT.replace("<>", "<>|`[^`]*`", 1), re.S)
 
 
 class Range(NamedTuple):
@@ -44,6 +45,7 @@ class OuterLevel:
         self.bare = blank_comments(text, place)
         if syntax in (Syntax.MAPLE, Syntax.PLAIN) and "#" in text:
             self.bare = _HASH_COMMENT.sub(_blank_if_comment, self.bare)
+        self._token = _MAPLE_TOKEN if syntax is Syntax.MAPLE else _TOKEN
         self._start = self._place = place
         self._placed_at = 0
         self._ends = self._matched(_MAPLE_BRACKET if syntax is Syntax.MAPLE else _BRACKET)
@@ -86,7 +88,7 @@ class OuterLevel:
         return Range(start, end)
 
     def tokens(self, start: int, end: int) -> Iterator[Token]:
-        while found := _OPERATOR_OR_GROUP.search(self.bare, start, end):
+        while found := self._token.search(self.bare, start, end):
             start = found.end()
             if found["group"] and found.start() in self._ends:
                 start = self._ends[found.start()]

@@ -96,7 +96,7 @@ MATHEMATICA_FILES = [
     ("(x+1)^2/(y+2)", "Get[FILE]"),
     (
         'BeginPackage["P`"]\nresult = (x+1)\nEndPackage[]',
-        'Get[FILE]; {Expand[P`result], Names["P`*"]}',
+        'Get[FILE]; {P`result /. {P`x -> 3, P`y -> 7}, Names["P`a"], Names["P`b"]}',
     ),
 ]
 

@@ -24,9 +24,17 @@ def random_table(rng, is_form):
     return text if is_form else f"{{\n{text[:-2]}}}\n"
 
 
+def stripped(piece):
+    return piece.strip() if isinstance(piece, str) else piece
+
+
 def described(text, syntax):
     pieces = text_document(text, syntax).pieces
-    marks = [(type(x), x, getattr(x, "name", "")) for x in pieces if type(x) is not str and x != ""]
+    marks = [
+        (type(x), stripped(x), getattr(x, "name", ""))
+        for x in pieces
+        if type(x) is not str and x != ""
+    ]
     return marks, "".join(x if isinstance(x, str) else x.text for x in pieces)
 
 

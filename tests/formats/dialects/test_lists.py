@@ -67,7 +67,7 @@ def test_a_table_goes_to_maple_and_back(cli, tmp_path):
     out = cli("convert", source, "--to", "maple").out
     assert out == "r := [f(1) = g(1)*(ln(x))]:\n[[1/x]];\n"
     back = cli("convert", saved(tmp_path, "out.mpl", out), "--to", "mathematica").out
-    assert back == "r = {f[1] -> g[1]*(Log[x])};\n{{1/x}}\n"
+    assert back == "r = {f[1] -> g[1]*Log[x]};\n{{1/x}}\n"
 
 
 @pytest.mark.parametrize("command", ["apart", "shrink", "convert"])

@@ -6,6 +6,7 @@ import pytest
 from table_samples import saved
 
 import casbridge
+from casbridge.formats.extensions import EXTENSIONS
 
 from mathics_judge import evaluate_in_mathics
 
@@ -76,11 +77,15 @@ def test_a_new_sum_gets_the_brackets_that_it_needs(cli, text, result):
     ],
 )
 def test_a_wrapper_that_can_be_worked_out_converts_and_compares(cli, tmp_path, wrapped, plain):
-    source, expected = saved(tmp_path, "in", wrapped), saved(tmp_path, "plain.m", plain)
+    source, expected = (
+        saved(tmp_path, "in.mpl" if ":=" in wrapped else "in.m", wrapped),
+        saved(tmp_path, "plain.m", plain),
+    )
     assert cli("check", source, expected).status == 0
     for to in "json", "form", "maple":
-        assert cli("apart", source, "--to", to, "-o", tmp_path / to).status == 0
-        assert cli("check", tmp_path / to, expected).status == 0
+        result = tmp_path / f"out{EXTENSIONS[to][0]}"
+        assert cli("apart", source, "--to", to, "-o", result).status == 0
+        assert cli("check", result, expected).status == 0
     assert casbridge.read(source).keys() == casbridge.read(expected).keys()
 
 
@@ -124,6 +129,8 @@ def test_mathics_agrees(cli, tmp_path):
         commands += [f'Get["{number}{end}.m"] /. x -> 3' for end in ("", "-apart")]
     results = evaluate_in_mathics(*commands, folder=tmp_path)
     # A delayed right side shows its form.
-    pairs = [pair for pair in zip(results[0::2], results[1::2], strict=True) if ":>" not in pair[0]]
+    pairs = [
+        pair for pair in zip(results[0::2], results[1::2], strict=True) if "\u29f4" not in pair[0]
+    ]
     assert len(pairs) > 15
-    assert all(old == new and "$Failed" not in old for old, new in pairs), pairs
+    assert [(old, new) for old, new in pairs if old != new or "$Failed" in old] == []
