@@ -197,8 +197,8 @@ class Reducer:
             raise CasbridgeError(f"check_masters: these masters are not preferred ones: {listed}")
         if others and (unused := [name for name in preferred if name not in masters]):
             notify(
-                f"these preferred masters are not among the masters: {first_few(unused)}."
-                f"\nThese masters are not preferred ones: {first_few(others)}."
+                f"these preferred masters are not among the masters: {first_few(unused)}"
+                f"\nand these masters are not preferred ones: {first_few(others)}"
             )
 
     def equations(self) -> Iterator[tuple[str, Iterator[Relation]]]:

@@ -1,6 +1,6 @@
 """From the stored text of a coefficient to the text of an export.
 
-This rearranges text. Parsing it for the printer in `formats` takes over 30 times as long.
+This rearranges text. Parsing it for the printer in `formats` takes about 30 times as long.
 """
 
 from casbridge.ibp.coefficients import Field, split_text

@@ -107,6 +107,11 @@ class System:
 class GivenSystem(System):
     """For equations that the user gives. No sector is mapped to another."""
 
+    def __init__(self, families: Sequence[Family], scheme: int, preferred: Sequence[Integral]):
+        super().__init__(families, scheme, preferred)
+        # The same integrals come up in many equations.
+        self.weight = cache(self.weight)  # type: ignore[method-assign]
+
     def mapping(self, family: Family, sector: int) -> None:
         return None
 
