@@ -37,7 +37,7 @@ def summands(expression: Expression, ring: Ring) -> list[RationalFunction]:
     except _LongSumError:
         own = _Termwise(arithmetic)
     terms = fold(expression, own.leaf, own.add, own.multiply, own.raise_to)
-    return _without_spurious_poles([arithmetic.fraction(term) for term in terms])
+    return without_spurious_poles([arithmetic.fraction(term) for term in terms])
 
 
 class _LongSumError(Exception):
@@ -99,7 +99,7 @@ class _Termwise:
         return terms[0] if len(terms) == 1 else self._arithmetic.add(terms)
 
 
-def _without_spurious_poles(fractions: list[RationalFunction]) -> list[RationalFunction]:
+def without_spurious_poles(fractions: list[RationalFunction]) -> list[RationalFunction]:
     """Where the terms with a factor's highest power cancel that power, they are added up."""
     for factor in sorted({factor for each in fractions for factor in each.denominator}):
         while highest := max(each.denominator.get(factor, 0) for each in fractions):

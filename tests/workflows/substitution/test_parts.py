@@ -8,12 +8,16 @@ from contextlib import closing
 import pytest
 from printed_values import same
 
+from casbridge.algebra.expression_text import expression_text
 from casbridge.algebra.series import Expander
 from casbridge.batch import workers
 from casbridge.errors import CasbridgeError
+from casbridge.formats.parsing.parser import parse
 from casbridge.workflows.substitution import compaction, documents, splitting, tasks
+from casbridge.workflows.substitution.expressions import substitute_expression
+from casbridge.workflows.substitution.request import Substitution
 
-from support import LINEAR_FACTORS, NONLINEAR_FACTORS
+from support import LINEAR_FACTORS, NONLINEAR_FACTORS, same_value
 
 SERIES = "--set", "z=2+eps", "--series", "eps:1"
 
@@ -134,6 +138,15 @@ def test_many_denominators_get_no_common_one(substitute):
     """Over their common denominator, these have billions of terms."""
     text = "+".join(f"f[1]/(a{n}+b{n}+1)" for n in range(20))
     assert same(substitute(text, rules=["f[1] -> 1/x"]), text.replace("f[1]", "1/x"))
+
+
+@pytest.mark.parametrize("spurious", ["a0+b0", "a0*b0-7"])
+def test_a_pole_that_cancels_in_a_long_sum_is_removed(spurious):
+    others = "+".join(f"1/(a{n}+b{n}+1)" for n in range(1, 12))
+    text = f"f/(a0*({spurious})) + ({spurious}-b0)/(a0*b0*({spurious})) + {others}"
+    result = substitute_expression(parse(text), Substitution(values={"f": parse("1")}))
+    assert same_value(expression_text(result), f"1/(a0*b0) + {others}")
+    assert spurious not in expression_text(result)
 
 
 def test_a_product_of_many_sums(substitute):
