@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from casbridge.algebra.collecting import Collected, Monomial, collect
 from casbridge.algebra.expression import Expression, integer_power, product, total
+from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.fraction_sum import FractionSum, Terms, add_term
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.algebra.rational import RationalFunction
@@ -14,11 +15,17 @@ from casbridge.shrinking.budget import Budget, OutOfBudgetError
 from casbridge.shrinking.pieces import cancelled, term_count
 from casbridge.shrinking.small_terms import small_terms
 
+_MANY_VARIABLES = 40
+
 
 def coefficients(expression: Expression, budget: Budget) -> list[tuple[Monomial, FractionSum]]:
     """Those that are not zero."""
+    collected = collect(expression)
+    if any(len(unknown_names(own)) > _MANY_VARIABLES for own in collected.values()):
+        # Most of them are functions under plain names. Those in denominators stay.
+        collected = collect(expression, lambda name: True)
     found = []
-    for functions, coefficient in _with_roots_squared(collect(expression)).items():
+    for functions, coefficient in _with_roots_squared(collected).items():
         value = cancelled(_with_relations(small_terms(coefficient, budget)))
         if len(value.terms) > 1:
             with suppress(OutOfBudgetError):

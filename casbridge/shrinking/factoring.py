@@ -3,9 +3,10 @@
 from flint import fmpq_mpoly
 
 from casbridge.algebra.fraction_sum import Terms
+from casbridge.shrinking.bounds import Factorization, can_factor
 from casbridge.shrinking.graph import Term, monomial_product, multiplied, raised, scaled
 from casbridge.shrinking.nesting import Nester
-from casbridge.shrinking.workspace import Factorization, Workspace, can_factor
+from casbridge.shrinking.workspace import Workspace
 
 _FEWEST_TERMS = 4
 

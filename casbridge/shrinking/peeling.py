@@ -17,6 +17,7 @@ from flint import fmpq_mpoly
 
 from casbridge.algebra.fraction_sum import Terms, add_term, shifted
 from casbridge.algebra.ordering import Powers
+from casbridge.shrinking.bounds import check_remainder
 from casbridge.shrinking.budget import OutOfBudgetError
 from casbridge.shrinking.hypersurfaces import Hypersurface
 from casbridge.shrinking.quotient_rings import QuotientRing
@@ -164,6 +165,7 @@ class _Peeler:
         others = [index for index, power in enumerate(powers) if power and index != pole]
         vanishing = [pole, *(index for index in others if not inner.image(index))]
         own = tuple(0 if index in vanishing else power for index, power in enumerate(powers))
+        check_remainder(numerator, ring.image(pole), self._budget)
         found = None
         if not ring.generators and not inner.is_linear and len(numerator) > _LONG_NUMERATOR:
             surface = Hypersurface.of(self._space, inner, pole)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 
 from flint import fmpq_mpoly
+from flint.utils.flint_exceptions import DomainError
 
 from casbridge.shrinking.budget import Budget, OutOfBudgetError
 
@@ -73,8 +74,10 @@ class QuotientRing:
     ) -> fmpq_mpoly | None:
         if self.is_linear:
             budget.spend(_division_work(polynomial, divisor))
-            quotient, remainder = divmod(polynomial, divisor)
-            return None if remainder else quotient
+            try:
+                return polynomial / divisor
+            except DomainError:
+                return None
         elements = self._basis_with(divisor, budget)
         if not elements:
             return None

@@ -2,9 +2,10 @@
 
 from flint import fmpq, fmpq_mpoly
 
+from casbridge.shrinking.bounds import Factorization
 from casbridge.shrinking.budget import OutOfBudgetError
 from casbridge.shrinking.quotient_rings import QuotientRing
-from casbridge.shrinking.workspace import Factorization, Workspace, shared_variables
+from casbridge.shrinking.workspace import Workspace, shared_variables
 
 _LONGEST = 400
 

@@ -1,6 +1,7 @@
 """From a tree to a sum of fractions, which is never put over one denominator."""
 
 from collections.abc import Sequence
+from math import prod
 
 from flint import fmpq_mpoly
 
@@ -13,8 +14,12 @@ from casbridge.algebra.ring import Ring
 from casbridge.algebra.roots import ring_of
 from casbridge.algebra.together import together
 from casbridge.errors import DivisionByZeroError
-from casbridge.shrinking.budget import Budget
+from casbridge.shrinking.bounds import check_exact_division, factoring_work
+from casbridge.shrinking.budget import Budget, OutOfBudgetError
 from casbridge.shrinking.graph import Monomial, monomial_product
+
+# FLINT stores every exponent of every term.
+_MOST_VARIABLES = 200
 
 _Fractions = dict[Monomial, fmpq_mpoly]
 """Numerators by denominator. A denominator is a monomial in the positions of factors."""
@@ -23,11 +28,15 @@ _Fractions = dict[Monomial, fmpq_mpoly]
 def small_terms(expression: Expression, budget: Budget) -> FractionSum:
     """Products of sums are multiplied out, and terms with equal denominators are added."""
     ring = ring_of(expression)
+    if len(ring.names) > _MOST_VARIABLES:
+        raise OutOfBudgetError
     reader = _Reader(ring, budget)
     fractions = reader.value(expression)
     factors = list(reader.factors)
     terms = {}
     for denominator, numerator in fractions.items():
+        if denominator:
+            check_exact_division(numerator, budget)
         powers = [0] * len(factors)
         for index, power in denominator:
             powers[index] = power
@@ -128,10 +137,16 @@ class _Reader:
         if not value:
             raise DivisionByZeroError("division by zero")
         if value.keys() != {()}:
+            # Adding up multiplies each term by the denominators of all others.
+            lengths = {at: len(factor.polynomial) for factor, at in self.factors.items()}
+            below_all = {item for denominator in value for item in denominator}
+            growth = prod([lengths[at] ** min(power, 64) for at, power in below_all])
+            self._budget.spend(min(growth, 10**4) * sum(map(factoring_work, value.values())) / 100)
             _, numerator, below = together(Power(node, -1), self._ring)
             return {self._denominator(list(below.items())): numerator}
         text = value[()].str()
         if text not in self._inverses:
+            self._budget.spend(factoring_work(value[()]))
             number, factors = factorize(self._ring, value[()])
             numerator = self._one if number == 1 else self._one / number
             self._inverses[text] = {self._denominator(factors): numerator}

@@ -20,6 +20,7 @@ from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring
 from casbridge.errors import DivisionByZeroError, InputError
 from casbridge.shrinking.as_written import as_written
+from casbridge.shrinking.bounds import factorized
 from casbridge.shrinking.budget import Budget, OutOfBudgetError
 from casbridge.shrinking.choices import Choices
 from casbridge.shrinking.coefficients import coefficients
@@ -31,7 +32,6 @@ from casbridge.shrinking.regulators import Simple, Split, find_regulators, split
 from casbridge.shrinking.search import Search, short_forms
 from casbridge.shrinking.settings import Effort, Notation
 from casbridge.shrinking.text import Texts, texts_of
-from casbridge.shrinking.workspace import factorized
 
 Runner = Callable[[Sequence[Search]], Iterable[Sequence[Form]]]
 """Gives `short_forms` of each search, in order."""

@@ -1,7 +1,7 @@
 """The ring and the denominators of one search, and what its terms would cost to write."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import comb, inf
+from math import inf
 from string import ascii_letters
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -9,13 +9,11 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from casbridge.algebra.factor import Factor, divide_out
 from casbridge.algebra.fraction_sum import FractionSum, Terms
 from casbridge.algebra.ordering import Powers
-from casbridge.shrinking.budget import Budget, OutOfBudgetError
+from casbridge.shrinking.bounds import Factorization, check_remainder, factorized
+from casbridge.shrinking.budget import Budget
 from casbridge.shrinking.graph import number_size
 from casbridge.shrinking.settings import Prices
 
-# Past these, FLINT's factoring may take minutes, and it cannot be interrupted.
-_HIGHEST_DEGREE_TO_FACTOR = 200
-_MOST_VARIABLES_TO_FACTOR = 40
 # The cost of a longer polynomial is guessed from the number of its terms.
 _LONGEST_TO_MEASURE = 3000
 _TYPICAL_TERM = 12
@@ -24,8 +22,6 @@ _WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
 _NESTED_AWAY = 0.6
 # Terms with a denominator in common share its text, so each pays only this share.
 _SHARE_OF_DENOMINATOR = 0.7
-
-Factorization = tuple[fmpq, list[tuple[fmpq_mpoly, int]]]
 
 
 class Workspace:
@@ -158,11 +154,8 @@ class Workspace:
         self, polynomial: fmpq_mpoly, divisor: fmpq_mpoly, variable: int
     ) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         """Quotient and remainder, where the remainder has as little of the variable as can be."""
-        size, degree = len(polynomial), int(polynomial.degrees()[variable])
-        growth = comb(degree + len(divisor) - 2, degree) if len(divisor) > 1 else 1
-        if size * growth > 1000 * self.budget.left:
-            raise OutOfBudgetError
-        self.budget.spend(30 + 0.2 * size)
+        self.budget.spend(30 + 0.2 * len(polynomial))
+        check_remainder(polynomial, divisor, self.budget)
         swap: dict[str | int, str | int] = {index: index for index in range(len(self.names))}
         swap[0], swap[variable] = variable, 0
         key = divisor.str(), variable
@@ -175,20 +168,6 @@ class Workspace:
         self.budget.charge(0.1 * (len(quotient) + len(remainder)))
         quotient = quotient.project_to_context(self.context, swap)
         return quotient, polynomial - quotient * divisor
-
-
-def can_factor(polynomial: fmpq_mpoly) -> bool:
-    return (
-        polynomial.context().nvars() <= _MOST_VARIABLES_TO_FACTOR
-        and polynomial.total_degree() <= _HIGHEST_DEGREE_TO_FACTOR
-    )
-
-
-def factorized(polynomial: fmpq_mpoly) -> Factorization:
-    """With primitive factors. They are irreducible unless that is too hard to achieve."""
-    if not can_factor(polynomial):
-        return fmpq(1), [(polynomial, 1)]
-    return polynomial.factor()
 
 
 def coefficients_in(polynomial: fmpq_mpoly, variable: int, budget: Budget) -> list[fmpq_mpoly]:

@@ -1,0 +1,68 @@
+"""What FLINT may be asked. Its calls cannot be interrupted, so their cost is bounded beforehand."""
+
+from math import comb, prod
+
+from flint import fmpq, fmpq_mpoly
+
+from casbridge.shrinking.budget import Budget, OutOfBudgetError
+
+Factorization = tuple[fmpq, list[tuple[fmpq_mpoly, int]]]
+
+# Factoring is quick if the degree in some variable is low.
+_LOW_DEGREE = 30
+_HIGHEST_DEGREE = 300
+_MOST_VARIABLES = 64
+# FLINT makes about this many terms for a unit of work. More than the second would fill the memory.
+_TERMS_PER_WORK = 30
+_MOST_TERMS = 20_000_000
+
+
+def factoring_work(polynomial: fmpq_mpoly) -> int:
+    if polynomial.total_degree() <= _LOW_DEGREE:
+        return 15 + len(polynomial)
+    return len(polynomial) * _lowest_degree(polynomial) ** 2
+
+
+def _lowest_degree(polynomial: fmpq_mpoly) -> int:
+    degrees = (polynomial / polynomial.term_content()).degrees()
+    return min((int(degree) for degree in degrees if degree), default=0)
+
+
+def can_factor(polynomial: fmpq_mpoly) -> bool:
+    degree = polynomial.total_degree()
+    if degree > _HIGHEST_DEGREE or polynomial.context().nvars() > _MOST_VARIABLES:
+        return False
+    return degree <= _LOW_DEGREE or _lowest_degree(polynomial) in (*range(_LOW_DEGREE), degree)
+
+
+def factorized(polynomial: fmpq_mpoly) -> Factorization:
+    """With primitive factors. They are irreducible unless that is too hard to achieve."""
+    return polynomial.factor() if can_factor(polynomial) else (fmpq(1), [(polynomial, 1)])
+
+
+def check_exact_division(polynomial: fmpq_mpoly, budget: Budget) -> None:
+    """Refuse the likes of x^n-1, whose quotients have far more terms than they do."""
+    if polynomial.total_degree() > 2 * _LOW_DEGREE:
+        spans = (polynomial / polynomial.term_content()).degrees()
+        _check(min(prod([int(n) + 1 for n in spans]), _dense_terms(polynomial)), budget)
+
+
+def check_remainder(polynomial: fmpq_mpoly, divisor: fmpq_mpoly, budget: Budget) -> None:
+    """Refuse the likes of x^n modulo x+y+z, which brings in every power of y+z up to n."""
+    degree = int(polynomial.total_degree())
+    if degree > 3 and len(divisor) > 2:
+        sparse = len(polynomial) * comb(degree + len(divisor) - 2, degree)
+        if sparse > _TERMS_PER_WORK * budget.left:
+            _check(min(sparse, _dense_terms(polynomial, divisor)), budget)
+
+
+def _dense_terms(first: fmpq_mpoly, *others: fmpq_mpoly) -> int:
+    """The number of monomials up to the first one's degree, in the variables of all."""
+    columns = zip(first.degrees(), *(other.degrees() for other in others), strict=True)
+    variables = sum(map(any, columns)) - bool(others)
+    return comb(int(first.total_degree()) + variables, variables)
+
+
+def _check(terms: int, budget: Budget) -> None:
+    if terms > min(_TERMS_PER_WORK * budget.left, _MOST_TERMS):
+        raise OutOfBudgetError
