@@ -83,8 +83,8 @@ def _tokens(text: str, syntax: Syntax) -> Iterator[tuple[str, str, bool]]:
             from casbridge.formats.parsing.grammars.mathematica_boxes import box_end
 
             end = box_end(text, start)
-            kind, token = "box", text[start:end].replace("\n", "")
-        elif token == "[" and syntax is Syntax.FORM and not text[start - 1 : start].isalnum():
+            kind, token = "box", text[start:end].replace("\n", " ")
+        elif token == "[" and syntax is Syntax.FORM and not text[position - 1 : position].isalnum():
             end = calls.closing_bracket(text, start)
             kind, token = "name", text[start:end]
         elif token == "(" and has_commas and _holds_arguments(text, start):

@@ -89,7 +89,7 @@ class Spelling:
         return end
 
     def _spell(self, unknown: str, token: re.Match[str], depth: int) -> str:
-        if depth > _DEEPEST_CALL:
+        if not depth and len(unknown) > _DEEPEST_CALL and _call_depth(unknown) > _DEEPEST_CALL:
             self.refuse(unknown, f"its calls are nested more than {_DEEPEST_CALL} deep")
         is_list = unknown[0] == "{" or (
             unknown[0] == "["
@@ -211,6 +211,19 @@ class Spelling:
 
     def sign(self, sign: str) -> str:
         return sign
+
+
+def _call_depth(text: str) -> int:
+    """How deep calls and lists are nested."""
+    depths = [0]
+    deepest = 0
+    for bracket in re.findall(r"[\w$`)\]]?\(|[\[{]|[)\]}]", re.sub(STRING, "", text)):
+        if bracket[0] in ")]}" and len(depths) > 1:
+            depths.pop()
+        if bracket[-1] in "([{":
+            depths.append(depths[-1] + (bracket != "("))
+            deepest = max(deepest, depths[-1])
+    return deepest
 
 
 def _ends_operand(text: str, end: int) -> bool:

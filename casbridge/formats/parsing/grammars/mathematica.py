@@ -203,7 +203,7 @@ def input_form(text: str) -> str:
     if "\\!\\(" in text:
         from casbridge.formats.parsing.grammars.mathematica_boxes import without_boxes
 
-        text = without_boxes(text)
+        return without_boxes(text, with_plain_characters)
     return with_plain_characters(text)
 
 

@@ -1,6 +1,7 @@
 r"""The two-dimensional input that notebooks save, such as `\!\(\*FractionBox[\(1\), \(x\)]\)`."""
 
 import re
+from collections.abc import Callable
 
 from casbridge.formats.parsing import calls
 from casbridge.formats.parsing.tokens import STRING
@@ -35,26 +36,33 @@ def box_end(text: str, start: int) -> int:
     raise calls.UnbalancedError(start, "this box is never closed")
 
 
-def without_boxes(text: str) -> str:
-    """Input form for fractions, powers, roots, subscripts and derivatives. Other boxes stay."""
+def without_boxes(text: str, plain: Callable[[str], str]) -> str:
+    """Input form for fractions, powers, roots, subscripts and derivatives.
+
+    Other boxes stay as they are, and `plain` is applied to all the rest.
+    """
+    done: list[str] = []
     parts: list[str] = []
     copied = 0
     for match in re.finditer(rf"{STRING}|{re.escape(OPENING)}", text, re.S):
         start = match.start()
         if match[0] == OPENING and start >= copied:
-            end = box_end(text, start)
+            parts.append(text[copied:start])
+            copied = box_end(text, start)
             try:
-                written = _enclosed(_input_form(text[start + 2 : end], 0))
+                written = _enclosed(_input_form(text[start + 2 : copied], 0))
+                parts.append(written.rjust(copied - start))
             except (_UnknownBoxError, calls.UnbalancedError):
-                written = text[start:end]
-            parts += text[copied:start], written.rjust(end - start)
-            copied = end
-    return "".join(parts) + text[copied:]
+                done += plain("".join(parts)), text[start:copied]
+                parts = []
+    return "".join(done) + plain("".join(parts) + text[copied:])
 
 
 def _enclosed(text: str) -> str:
     """In brackets, unless it is one name, call or bracket."""
     text = text.strip()
+    if not text:
+        raise _UnknownBoxError
     head = re.match(r"[A-Za-z][A-Za-z0-9]*+", text)
     end = head.end() if head else 0
     while head and text.startswith("[", end):
