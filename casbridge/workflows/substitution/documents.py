@@ -30,6 +30,7 @@ from casbridge.workflows.tables.checkpoint import CheckpointPlace
 
 _NO_CHECKPOINT = CheckpointPlace(None, True)
 LAYOUT_BYTES = 50_000_000
+_LARGE_CHARACTERS = 3_000_000
 _PIECE_OVERHEAD = 150
 _PARTS_ADDED_AT_ONCE = 16
 # What a task costs however short it is, in characters.
@@ -61,8 +62,9 @@ def substituted(
         open_checkpoint(checkpoint, request, resolver) as store,
     ):
         run = _Run(document, resolver, store)
+        is_large = sum(each.size for each in (document, *request.rules)) > _LARGE_CHARACTERS
         workers: Workers[_Job, tuple[str, list[Term]]] = Workers(
-            _work, jobs, scheduler, weight=lambda job: job.size + _TASK_OVERHEAD
+            _work, jobs, scheduler, large=is_large, weight=lambda job: job.size + _TASK_OVERHEAD
         )
         with workers:
             run.compute(workers)

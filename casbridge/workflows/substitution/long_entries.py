@@ -19,16 +19,17 @@ def _bracket(depth: int) -> str:
 
 
 _PRODUCT = rf"(?:[*/^]\s*+-?+|[\w\s\\]++|{_bracket(_DEEPEST_BRACKET)})"
-_TERM = re.compile(rf"\s*+[-+]?+{_PRODUCT}++")
+_SIGN = r"\s*+(?:\+\s*+-|[-+])\s*+"
+_TERM = re.compile(rf"{_SIGN}{_PRODUCT}++")
 _INTEGRAL = re.compile(
     r'(?<![\w$])[A-Za-z]\w*+[(\[](?:\s*+\{?+(?:-?\w++|"\w++"),)++\s*+\{?+-?\d++\}?+[)\]]'
 )
 # A factor of a term, or of its numerator as Mathematica writes it: `(x*G[1,0])/y`.
-_BEFORE_FACTOR = re.compile(rf"\s*+[-+]\s*+(?:|(\())(?:{_PRODUCT}++(?<=\*))?")
-_AFTER_FACTOR = rf"\s*+(?:(?=[*/]){_PRODUCT}++)?"
+_BEFORE_FACTOR = re.compile(rf"{_SIGN}(?:|(\())(?:{_PRODUCT}++(?<=[^*]\*))?")
+_AFTER_FACTOR = rf"\s*+(?:(?=\*[^*]|/){_PRODUCT}++)?"
 _AFTER = re.compile(_AFTER_FACTOR), re.compile(rf"{_AFTER_FACTOR}\){_AFTER_FACTOR}")
 # With any of these, a sign may not separate two terms, or a bracket may not be one.
-_DOUBTFUL_MARKS = ("#", "`", "(*", "**", "//", "++", "--", "+-", "-+", "*+", "/+", "^+")
+_DOUBTFUL_MARKS = ("#", "`", "(*", "//")
 _DOUBTFUL = (r"\\(?!\[)", r"e(?<=\d.)[-+]", r"E(?<=\d.)[-+]", r'"(?!\w*"|[,\]])')
 # Whether this is a call or a product depends on the rest of the text.
 _AMBIGUOUS_CALL = r"\((?<=\w.)(?![^(),]*+,)"
@@ -72,7 +73,8 @@ def _terms(entry: Entry, vanishes: Callable[[str], bool]) -> list[str] | None:
         return None
     terms, position = [], 0
     while position < len(text):
-        if not (term := _TERM.match(text, position)):
+        term = _TERM.match(text, position)
+        if not term or term[0].rstrip()[-1] in "-+*/^":
             return None
         position, own = term.end(), term[0]
         call = _INTEGRAL.search(own)

@@ -30,6 +30,8 @@ def cut(monkeypatch):
         "y*f[1,1] + x y a[1,1] + y(1+x)",
         "Local F = f(1,1)*den(x+y) - z(1,0)*den(x) + a(1,1);",
         "Local F = + f(1,1)*(y) + z(1,0)*(x) + a(1,1)*(1);",
+        "y*f[1,1] + -x*a[1,1] + (1+-x)*z[1,0]",
+        "y*f(1,1)**2 + x**z(1,0) - x**2*z(1,0) + x**-1*a(1,1)",
         "z[1,0]*x",
     ],
 )
@@ -41,7 +43,9 @@ def test_the_value_is_the_same(substitute, cut, cli, tmp_path, text):
     assert "z" not in (tmp_path / "cut").read_text()
 
 
-@pytest.mark.parametrize("term", ["x/z[1,0]", "1/(x*z[1,0])", "(x*z[1,0])^-1", "x*z[1,0]^-1"])
+@pytest.mark.parametrize(
+    "term", ["x/z[1,0]", "1/(x*z[1,0])", "(x*z[1,0])^-1", "x*z[1,0]^-1", "x*z[1,0]**-1"]
+)
 def test_a_vanishing_denominator_is_not_dropped(substitute, cut, term):
     cut()
     assert "z[1,0] becomes zero" in substitute(f"y + {term}", rules=RULES).err
