@@ -12,7 +12,7 @@ started = time.perf_counter()
 import casbridge
 reduction = casbridge.reduce_integrals(sys.argv[1], masters_only=True)
 print(time.perf_counter() - started)
-prime, size = 2**61 - 1, len(reduction.variables)
+prime, size = 2**63 - 25, len(reduction.variables)
 points = [[pow(7, 100 + size * n + k, prime) for k in range(size)] for n in range(256)]
 """
 RELEASED_PROBE = """\

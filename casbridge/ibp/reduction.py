@@ -25,8 +25,8 @@ from casbridge.ibp.solvers.elimination import Plan, reachable
 from casbridge.ibp.solvers.selection import make_plan
 from casbridge.notices import notify
 
-# Raise this when a change selects other equations: stored rows would no longer fit.
-_METHOD_VERSION = 1
+# Part of each stored digest. With another value, no earlier run would be found.
+_DIGEST_VERSION = 1
 
 
 @contextmanager
@@ -117,7 +117,7 @@ class Reducer:
         choice += [job.given.digest, job.families[0].is_formal] if job.given else []
         choice += [one.name for one in job.families if self._has_gaps_in_zero_sectors(one)]
         ranges = sorted({(one.family.name, *one[1:]) for one in self._seeds})
-        options = _METHOD_VERSION, self._all_seeds, job.only_preferred, self._sums_text
+        options = _DIGEST_VERSION, self._all_seeds, job.only_preferred, self._sums_text
         basis = digest(tuple(choice))
         parts: list[object] = [config.digest, basis, ranges, self._targets, options]
         parts += (terms(one) for one in self._amplitudes.values())

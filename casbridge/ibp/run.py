@@ -120,7 +120,7 @@ class JobRunner:
 
     def _choice(self, job: ReduceJob, database: Database) -> MasterChoice:
         """As in Kira, the folder keeps its ordering and preferred masters for later jobs."""
-        config, own = self._file.config.digest, job.choice
+        config, own = self._file.config.digest_without_values, job.choice
         path = results.inside(job.folder / "results", _PREFERRED_FILE)
         last = database.choice(config)
         if last is None:

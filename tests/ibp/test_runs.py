@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from casbridge import InputError, VerificationError, reconstruct, reduce_integrals
-from casbridge.ibp.database import Database, Run
+from casbridge.ibp.database import Database, Run, packed, unpacked
 from casbridge.ibp.solvers import exact
 
 from kira_folders import (
@@ -231,3 +231,19 @@ def test_a_killed_run_resumes(tmp_path):
     run = run_process("reduce", job)
     assert run.status == 0
     assert list(folder.glob("results/*/masters.final"))
+
+
+def test_stored_rows_of_other_equations_are_not_used(tmp_path, monkeypatch):
+    expected = rules_of(reduce_integrals(box_job(tmp_path / "whole"), solver="exact"))
+    put_rows = Run.put_rows
+
+    def without_a_term(self, sector, data):
+        rows = unpacked(data)
+        put_rows(self, sector, packed({pivot: {pivot: row[pivot]} for pivot, row in rows.items()}))
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Run, "put_rows", without_a_term)
+        with pytest.raises(KeyboardInterrupt):
+            reduce_integrals(box_job(tmp_path), solver="exact", jobs=1)
+    assert rules_of(reduce_integrals(box_job(tmp_path), solver="exact")) == expected

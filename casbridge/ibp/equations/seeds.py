@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from math import comb
 
+from casbridge.batch.progress import Progress
 from casbridge.ibp.equations.system import Equation, System
 from casbridge.ibp.families.integrals import Integral, Range, level, lines_of
 from casbridge.ibp.families.symmetries import Sector, Symmetry
@@ -36,12 +37,8 @@ def spread(system: System, ranges: Iterable[Range], taper: bool = False) -> dict
     `taper`, s falls by one with each line that a subsector lacks.
     """
     limits: dict[Sector, set[tuple[int, int]]] = {}
-    seen: set[Range] = set()
     pending = list(ranges)
-    while pending:
-        if (one := pending.pop()) in seen:
-            continue
-        seen.add(one)
+    for one in _unseen(pending):
         family, sector, r, s, d = one
         is_zero = system.is_zero(family, sector)
         # Below a sector that the user set to zero, there may be others that are not.
@@ -61,6 +58,17 @@ def spread(system: System, ranges: Iterable[Range], taper: bool = False) -> dict
         sector: set().union(*(up_to(*limit) for limit in limits[sector]))
         for sector in sorted(limits, key=lambda sector: system.ordering.of_sector(*sector))
     }
+
+
+def _unseen(pending: list[Range]) -> Iterator[Range]:
+    """Takes each range once from a list that grows meanwhile."""
+    seen: set[Range] = set()
+    with Progress("sectors searched for symmetries") as progress:
+        while pending:
+            if (one := pending.pop()) not in seen:
+                seen.add(one)
+                yield one
+                progress.advance()
 
 
 def needed(system: System, wanted: Iterable[Integral], taper: bool) -> dict[Sector, Levels]:

@@ -2,8 +2,11 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
+from casbridge.errors import InputError
 from casbridge.ibp.families.family import (
     NUMBERED,
     Family,
@@ -31,7 +34,7 @@ class Config:
         kinematics = read_kinematics(path, self.values, more_variables, replace_unit)
         return kinematics, read_families(self.folder / "integralfamilies.yaml", kinematics)
 
-    @property
+    @cached_property
     def digest(self) -> str:
         """Of what the files mean, so that comments and layout may change."""
         field = self.kinematics.field
@@ -42,6 +45,12 @@ class Config:
             parts.append((one.name, lines, one.top_sectors, one.zero_sectors, one.cuts))
             parts.append((one.magic_relations, one.permutation))
         return digest([*parts, *sorted(self.values.items())])
+
+    @cached_property
+    def digest_without_values(self) -> str:
+        with suppress(InputError):  # The files may make sense only with the values.
+            return (Config(self.folder, {}) if self.values else self).digest
+        return self.digest
 
 
 def digest(value: object) -> str:

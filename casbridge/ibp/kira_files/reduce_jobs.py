@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from casbridge.ibp.equations.basis import MasterChoice
 from casbridge.ibp.equations.system import Relation
-from casbridge.ibp.families.family import Family
+from casbridge.ibp.families.family import NUMBERED, Family
 from casbridge.ibp.families.integrals import HIGHEST_POWER, Range
 from casbridge.ibp.kira_files import keys as sections
 from casbridge.ibp.kira_files.config import Config, with_formal_families
@@ -118,6 +118,15 @@ def read_system_job(body: Node, folder: Path, config: Config, ordering: int | No
     kinematics, families = config.read_again(texts.variables())
     families = with_formal_families(families, sizes, kinematics)
     job = _read_job(body, keys, Values(folder, families), ordering)
+    named = (
+        *(one.family for one in job.targets.ranges),
+        *(one.family for one in job.targets.integrals),
+    )
+    if NUMBERED in sizes and any(family.name != NUMBERED for family in named):
+        source.fail(
+            "the unknowns are numbers, but the targets are integrals; let Kira write the system"
+            " with weight_notation: false"
+        )
     job.given = GivenEquations(texts.relations(families), texts.digest)
     if len(job.whole_families) < len(families):
         job.whole_families = []

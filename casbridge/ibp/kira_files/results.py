@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from casbridge.batch.progress import Progress
 from casbridge.errors import InputError
 from casbridge.formats.documents.files import atomic_output, read_text
 from casbridge.ibp.equations.system import System
@@ -99,12 +100,19 @@ def write_sectors(folder: Path, system: System, families: Sequence[Family]) -> N
     """For a large family, only the sectors below the top-level ones are listed."""
     root = folder / "sectormappings"
     write(inside(root, "topology_ordering"), (f"{one.name} {one.size}\n" for one in families))
-    for family in (one for one in families if not one.is_formal):
-        small = family.size <= _MOST_LINES_FOR_ALL_SECTORS
-        tops = [2**family.size - 1] if small else family.top_sectors
-        sectors = sorted({0}.union(*map(subsectors, tops)))
-        zero = [sector for sector in sectors if system.is_zero(family, sector)]
-        others = sorted(set(sectors).difference(zero), key=lambda s: (s.bit_count(), s))
-        write(inside(root, family.name, "trivialsector"), [",".join(map(str, zero))])
-        lines = (f"{sector} {sector.bit_count()}\n" for sector in others)
-        write(inside(root, family.name, "nonTrivialSector"), lines)
+    real = [one for one in families if not one.is_formal]
+    with Progress("families", len(real)) as progress:
+        for family in real:
+            _write_sector_lists(root, system, family)
+            progress.advance()
+
+
+def _write_sector_lists(root: Path, system: System, family: Family) -> None:
+    small = family.size <= _MOST_LINES_FOR_ALL_SECTORS
+    tops = [2**family.size - 1] if small else family.top_sectors
+    sectors = sorted({0}.union(*map(subsectors, tops)))
+    zero = [sector for sector in sectors if system.is_zero(family, sector)]
+    others = sorted(set(sectors).difference(zero), key=lambda s: (s.bit_count(), s))
+    write(inside(root, family.name, "trivialsector"), [",".join(map(str, zero))])
+    lines = (f"{sector} {sector.bit_count()}\n" for sector in others)
+    write(inside(root, family.name, "nonTrivialSector"), lines)

@@ -1,6 +1,8 @@
 """Where Kira does something that its manual does not spell out, casbridge does the same."""
 
 import shutil
+import subprocess
+from fractions import Fraction
 
 import pytest
 
@@ -9,6 +11,7 @@ from casbridge.ibp.kira_files.jobs import JobFile
 
 from kira_folders import (
     BUBBLE,
+    at,
     export_job,
     family,
     listing,
@@ -16,7 +19,7 @@ from kira_folders import (
     reduce_job,
     write_folder,
 )
-from support import real_input
+from support import need_engine, real_input
 
 SUNRISE = family("sun", ["k1", "m2"], "k2", "k1+k2+p", "k1+p", "k2+p", top_level_sectors=[7])
 OTHER = family("two", ["k+p", "m2"], "k")
@@ -205,3 +208,25 @@ def test_the_folders_of_known_differences(tmp_path, name, masters):
         assert set(reduction.masters) == set(masters)
         assert not reduction.unreduced
         assert all(read_rules(path) for path in reduction.files)
+
+
+def test_the_preferred_masters_also_hold_with_set_value(tmp_path):
+    reduce_integrals(write_folder(tmp_path, jobs=[reduce_job(preferred_masters="b")], b="bub[2,0]"))
+    for values in ({"m2": 3}, {}):
+        assert "bub[2,0]" in reduce_integrals(write_folder(tmp_path), set_value=values).masters
+
+
+@pytest.mark.parametrize("series", [None, "eps:1"])
+def test_form_matches_num_and_den_as_in_kiras_files(tmp_path, series):
+    need_engine("form")
+    jobs = [reduce_job(), export_job("list", kind="kira2form")]
+    reduction = reduce_integrals(write_folder(tmp_path, jobs=jobs, list="bub[3,1]"), series=series)
+    (tmp_path / "use.frm").write_text(
+        "Symbols s, m2, d, eps, x, y;\nCFunctions bub, num, den;\nLocal F = bub(3,1);\n"
+        "#include results/bub/kira_list.inc\nid bub(?a) = 1;\n"
+        "Multiply replace_(s, 2, m2, 3, d, 7, eps, 5);\nid num(x?)*den(y?) = x/y;\nPrint;\n.end\n"
+    )
+    form = subprocess.run(["form", "-q", "use.frm"], cwd=tmp_path, capture_output=True, text=True)
+    point = {name: Fraction(x) for name, x in {"s": 2, "m2": 3, "d": 7, "eps": 5}.items()}
+    expected = sum(at(text, **point) for text in reduction.rule("bub[3,1]").values())
+    assert Fraction("".join(form.stdout.split()).partition("F=")[2].rstrip(";")) == expected

@@ -158,3 +158,9 @@ def test_an_amplitude_that_no_file_gives(tmp_path):
     jobs = [reduce_job(select_integrals=listing("list"))]
     with pytest.raises(InputError, match="amplitude_translate does not give it"):
         reduce_integrals(write_folder(tmp_path, jobs=jobs, list="FORMFACTOR[1]"))
+
+
+def test_integrals_are_no_targets_of_a_system_in_weight_notation(tmp_path):
+    jobs = [system_job("eqs", select_integrals=listing("list"))]
+    with pytest.raises(InputError, match="weight_notation: false"):
+        reduce_integrals(write_folder(tmp_path, jobs=jobs, eqs=NUMBERED, list="bub[2,1]"))
