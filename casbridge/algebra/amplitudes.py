@@ -4,7 +4,7 @@ from collections.abc import Container
 from functools import lru_cache
 
 from casbridge.algebra.collecting import Collected, Monomial, collect, is_function
-from casbridge.algebra.expression import Expression, Symbol, integer_power, product, total
+from casbridge.algebra.expression import Expression, Sum, Symbol, integer_power, product, total
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.roots import MINUS_ONE, square_root
 
@@ -17,6 +17,11 @@ def amplitude_terms(expression: Expression, variables: Container[str] = ()) -> l
     if not any(map(_is_function, unknown_names(expression))):
         return [expression]
     collected = collect(expression, lambda name: name not in variables and is_function(name))
+    if any(square_root(name) for monomial in collected for name, _ in monomial):
+        # A root that had to stay in a coefficient may be a product of those that were collected.
+        names = unknown_names(Sum(list(collected.values())))
+        if any(map(square_root, names)):
+            collected = by_functions(expression, variables)
     groups: dict[object, list[Expression]] = {}
     for monomial, coefficient in collected.items():
         groups.setdefault(_irrational_part(monomial), []).append(
@@ -40,9 +45,12 @@ def _irrational_part(monomial: Monomial) -> tuple[Monomial, frozenset[str]]:
     return tuple(functions), frozenset(radicands - {MINUS_ONE})
 
 
-def by_functions(expression: Expression) -> Collected:
+def by_functions(expression: Expression, variables: Container[str] = ()) -> Collected:
     """The coefficient of each product of positive powers of functions, square roots aside."""
-    collected = collect(expression, lambda name: is_function(name) and not square_root(name))
+    collected = collect(
+        expression,
+        lambda name: name not in variables and is_function(name) and not square_root(name),
+    )
     groups: dict[Monomial, list[Expression]] = {}
     for monomial, coefficient in collected.items():
         above = tuple(item for item in monomial if item[1] > 0)

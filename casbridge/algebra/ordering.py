@@ -1,8 +1,8 @@
 """Block orderings of inverse denominators and variables."""
 
 from collections.abc import Iterable, Sequence
-from functools import cmp_to_key, lru_cache
-from itertools import accumulate
+from functools import cached_property, cmp_to_key, lru_cache
+from itertools import accumulate, groupby
 
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
@@ -17,8 +17,6 @@ FIELD_BITS = 32
 
 class Ordering:
     """Blocks of inverse denominators, greatest first, then the variables; degrevlex in each."""
-
-    __slots__ = ("_hash", "blocks", "factors", "is_linear", "variables")
 
     def __init__(
         self, blocks: Iterable[Sequence[Factor]], variables: Sequence[str] | None = None
@@ -51,10 +49,16 @@ class Ordering:
 
     def restricted(self, factors: Iterable[Factor]) -> "Ordering":
         """The same order on some of the factors, and on their variables."""
-        kept = set(factors)
+        places = self._places
+        kept = sorted(set(factors), key=places.__getitem__)
+        blocks = (list(block) for _, block in groupby(kept, lambda factor: places[factor][0]))
         used = {name for factor in kept for name in factor.variables}
-        blocks = ([factor for factor in block if factor in kept] for block in self.blocks)
-        return Ordering(blocks, [name for name in self.variables if name in used])
+        return Ordering(blocks, sorted(used, key=places.__getitem__))
+
+    @cached_property
+    def _places(self) -> dict[Factor | str, tuple[int, int]]:
+        blocks: list[Sequence[Factor | str]] = [*self.blocks, self.variables]
+        return {x: (n, at) for n, block in enumerate(blocks) for at, x in enumerate(block)}
 
     def descending_key(self, powers: Powers) -> Powers:
         """A sort key that puts the greatest product of inverse denominators first."""
@@ -90,15 +94,15 @@ def components(ordering: Ordering) -> list[Ordering]:
 
     The Gröbner basis of all factors is the union of the groups' bases.
     """
-    groups: list[set[str]] = []
+    group_of: dict[str, set[str]] = {}
     for factor in ordering.factors:
-        linked = [group for group in groups if not group.isdisjoint(factor.variables)]
-        groups = [group for group in groups if group not in linked]
-        groups.append(set(factor.variables).union(*linked))
-    return [
-        ordering.restricted(factor for factor in ordering.factors if factor.variables[0] in group)
-        for group in sorted(groups, key=len, reverse=True)
-    ]
+        group = set(factor.variables).union(*(group_of.get(name, ()) for name in factor.variables))
+        group_of.update(dict.fromkeys(group, group))
+    members: dict[int, list[Factor]] = {}
+    for factor in ordering.factors:
+        members.setdefault(id(group_of[factor.variables[0]]), []).append(factor)
+    groups = map(ordering.restricted, members.values())
+    return sorted(groups, key=lambda group: len(group.variables), reverse=True)
 
 
 def block_ordering(factors: Iterable[Factor], eliminate: Iterable[Factor] = ()) -> Ordering:

@@ -61,6 +61,27 @@ def check_quotients(fraction: RationalFunction) -> None:
             _check_quotient(fraction.numerator, factor.in_ring(fraction.ring))
 
 
+def check_pole_orders(fraction: RationalFunction) -> None:
+    """Refuse x^n/(x+1) and 1/(x^n*(x+1)) for huge n, whose partial fractions have n terms.
+
+    The first has a pole of order n at infinity.
+    """
+    ring, numerator, denominator = fraction
+    degrees = numerator.degrees()
+    if max([*degrees, *denominator.values()], default=0) <= _ORDINARY_DEGREE:
+        return
+    for factor, power in denominator.items():
+        if len(factor.polynomial) > 1:
+            others = (n for f, n in denominator.items() if f is not factor and _meet(f, factor))
+            at_infinity = (degrees[ring.position[name]] for name in factor.variables)
+            own = power * any(_meet(f, factor) for f in denominator if f is not factor)
+            limits.POLE_ORDER.check(int(max(own, *others, *at_infinity)), "the order of a pole")
+
+
+def _meet(first: Factor, second: Factor) -> bool:
+    return not set(first.variables).isdisjoint(second.variables)
+
+
 def _check_quotient(dividend: fmpq_mpoly, divisor: fmpq_mpoly) -> None:
     pairs = zip(dividend.degrees(), divisor.monomial(0), strict=True)
     steps = min(int(degree) // int(leading) for degree, leading in pairs if leading)

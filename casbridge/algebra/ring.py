@@ -8,6 +8,8 @@ from weakref import WeakValueDictionary
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 _PLACEHOLDER = re.compile(r"#(\d+)#")
+_FLINT_NAME = re.compile(r"#(\d+)#|[A-Za-z_]\w*")
+_LARGEST_MAPPING = 2500
 _rings: "WeakValueDictionary[tuple[tuple[str, ...], bool], Ring]" = WeakValueDictionary()
 
 
@@ -46,12 +48,24 @@ class Ring:
             return polynomial
         if polynomial.is_constant():
             return self.constant(polynomial.leading_coefficient())
+        if len(self.names) * len(source.names) > _LARGEST_MAPPING:
+            return self._converted_as_text(polynomial, source)
         if source.context is self.context:
             # The rings differ only in their placeholders, and FLINT would ignore a mapping.
             zero = self.constant(0)
             images = (self.variable(n) if n in self.position else zero for n in source.names)
             return polynomial.compose(*images)
         return polynomial.project_to_context(self.context, _mapping(source, self))
+
+    def _converted_as_text(self, polynomial: fmpq_mpoly, source: "Ring") -> fmpq_mpoly:
+        """FLINT's own way multiplies each term's exponents by a square matrix."""
+        own_names = self.context.names()
+
+        def renamed(match: re.Match[str]) -> str:
+            name = source.names[int(match[1])] if match[1] else match[0]
+            return own_names[self.position[name]]
+
+        return fmpq_mpoly(_FLINT_NAME.sub(renamed, polynomial.str()), self.context)
 
     def used_names(self, polynomial: fmpq_mpoly) -> list[str]:
         degrees = polynomial.degrees()

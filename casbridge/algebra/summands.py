@@ -4,6 +4,7 @@ That denominator may be vastly larger than the sum. A normal form is linear, so 
 terms and the true poles of their sum.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from math import prod
 
@@ -13,7 +14,7 @@ from casbridge.algebra.evaluation import modular_point
 from casbridge.algebra.expression import Expression, Leaf, fold
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_arithmetic import FractionArithmetic, Unexpanded
-from casbridge.algebra.rational import RationalFunction, add_fractions, cancelled
+from casbridge.algebra.rational import RationalFunction, add_fractions, cancelled, check_pole_orders
 from casbridge.algebra.ring import Ring
 from casbridge.algebra.root_relations import root_relations
 from casbridge.algebra.together import together
@@ -21,14 +22,24 @@ from casbridge.watch import tick
 
 # A sum is added up if that makes none of its terms more than this many times longer.
 _GROWTH_ALLOWED = 2000
+_MOST_FACTORS = 64
 _PRIME = 2**61 - 1
 _ATTEMPTS = 20
 
 _Terms = list[Unexpanded]
 
 
-def summands(expression: Expression, ring: Ring) -> list[RationalFunction]:
+def summands(
+    expression: Expression, ring: Ring, may_be_several: bool = True
+) -> list[RationalFunction]:
     """Cancelled fractions that add up to the expression. Each of their poles is one of the sum."""
+    fractions = _summands(expression, ring) if may_be_several else [together(expression, ring)]
+    for fraction in fractions:
+        check_pole_orders(fraction)
+    return fractions
+
+
+def _summands(expression: Expression, ring: Ring) -> list[RationalFunction]:
     arithmetic = FractionArithmetic(ring)
     if arithmetic.unit or root_relations(ring):
         return [together(expression, ring)]
@@ -57,8 +68,10 @@ def _is_short(terms: _Terms) -> bool:
     highest: dict[Factor, int] = {}
     for term in terms:
         for factor, power in term.denominator.items():
-            if len(factor.polynomial) > 1 and power > highest.get(factor, 0):
+            if power > highest.get(factor, 0):
                 highest[factor] = power
+    if len(highest) > _MOST_FACTORS:
+        return len(terms) == 1
     return not highest or all(
         prod(
             len(f.polynomial) ** min(n - term.denominator.get(f, 0), 64) for f, n in highest.items()
@@ -101,7 +114,8 @@ class _Termwise:
 
 def without_spurious_poles(fractions: list[RationalFunction]) -> list[RationalFunction]:
     """Where the terms with a factor's highest power cancel that power, they are added up."""
-    for factor in sorted({factor for each in fractions for factor in each.denominator}):
+    counts = Counter(factor for each in fractions for factor in each.denominator)
+    for factor in sorted(factor for factor, count in counts.items() if count > 1):
         while highest := max(each.denominator.get(factor, 0) for each in fractions):
             tick()
             leading = [each for each in fractions if each.denominator.get(factor) == highest]

@@ -171,3 +171,44 @@ def test_the_imaginary_unit_is_last_in_every_order(engine):
     assert leinartas_violations(result) == []
     assert leinartas_violations("I/(x+I)") == []
     assert apart("x/(x+I)", blocks=[["x+I"], ["x", "I"]]) == apart("1-I/(x+I)")
+
+
+MANY = [f"a{n}" for n in range(300)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"({'+'.join(MANY)})/(x*(x+1))",
+        f"({'+'.join(MANY)})*x^2/((x*y+1)*(x+1))",
+        "+".join(f"{name}/({name}+1)" for name in MANY),
+        f"a1^2/({'*'.join(f'({name}+1)' for name in MANY)}*a7)",
+    ],
+    ids=["above", "nonlinear", "sum", "product"],
+)
+def test_hundreds_of_symbols(text):
+    result = apart(text)
+    assert same_value(result, text)
+    for term in result.terms:
+        assert "a1+1" not in dict(term.denominator) or "a1" not in term.numerator
+        assert not {"x", "x+1"} <= dict(term.denominator).keys()
+        assert not {"a7", "a7+1"} <= dict(term.denominator).keys()
+
+
+def test_hundreds_of_functions_move_between_rings():
+    numerator = "+".join(f"f[{name}]*\\[Alpha]" for name in MANY)
+    result = apart(f"({numerator})*x/(x*y+1)^2/y", shared=True)
+    assert result == apart(f"({numerator})*(1/(y^2*(x*y+1)) - 1/(y^2*(x*y+1)^2))")
+
+
+@pytest.mark.parametrize("variables", [None, "x", "x,y"])
+@pytest.mark.parametrize("text", ["x^999999/(x+1)", "x^999999/(x+y)", "1/(x^999999*(x+1))"])
+def test_a_result_with_a_million_terms_is_refused(text, variables):
+    with pytest.raises(CasbridgeError, match="CASBRIDGE_MAX_"):
+        apart(text, variables)
+
+
+def test_high_powers_are_fine_where_they_meet_nothing_or_the_limit_is_raised(monkeypatch):
+    assert str(apart("x^999999/(y+1)^999999")) == "x^999999/(y+1)^999999"
+    monkeypatch.setenv("CASBRIDGE_MAX_POLE_ORDER", "70000")
+    assert str(apart("x^60000/(x+1)")).endswith("-x^2+x-1 + 1/(x+1)")

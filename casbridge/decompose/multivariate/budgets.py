@@ -6,10 +6,9 @@ on every machine, with or without Singular, and whatever is in the cache.
 
 from functools import cache
 
-from casbridge import limits
 from casbridge.algebra.basis import Basis
 from casbridge.algebra.buchberger import groebner_basis
-from casbridge.algebra.budget import Budget, OverBudgetError
+from casbridge.algebra.budget import Budget, OverBudgetError, entry_units
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import EngineSettings
@@ -18,7 +17,6 @@ from casbridge.engines.flint.engine import normal_form
 from casbridge.engines.flint.small_reduction import small_normal_form
 from casbridge.watch import activity
 
-_UNITS_IN_A_STEP = 1_000_000
 # A long numerator takes long even over easy denominators, so each of its terms adds to the budget.
 _TERMS_FOR_TWICE_THE_BUDGET = 20_000
 
@@ -26,7 +24,7 @@ _TERMS_FOR_TWICE_THE_BUDGET = 20_000
 def normal_form_within_budget(
     value: FractionSum, ordering: Ordering, settings: EngineSettings
 ) -> FractionSum | None:
-    units = limits.BUDGET.value * _UNITS_IN_A_STEP
+    units = entry_units()
     terms = sum(map(len, value.terms.values()))
     budget = Budget(units + units * terms // _TERMS_FOR_TWICE_THE_BUDGET)
 

@@ -14,7 +14,7 @@ from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering, block_ordering
 from casbridge.algebra.roots import ring_of
 from casbridge.algebra.summands import summands
-from casbridge.algebra.together import together, with_squares_replaced
+from casbridge.algebra.together import with_squares_replaced
 from casbridge.decompose.engine_choice import choose_engine, has_budget
 from casbridge.decompose.multivariate.nonlinear import reduce_linear_part
 from casbridge.decompose.options import Options
@@ -77,7 +77,7 @@ def abbreviate(expression: Expression, options: Options) -> tuple[FractionSum, O
     ring = ring_of(expression)
     # Only the normal form of all denominators is the same for a sum and for its terms.
     is_linear_map = options.method == "groebner" and not options.keep_nonlinear
-    fractions = summands(expression, ring) if is_linear_map else [together(expression, ring)]
+    fractions = summands(expression, ring, may_be_several=is_linear_map)
     ordering = block_ordering(
         [f for each in fractions for f in each.denominator], options.eliminate
     )

@@ -67,11 +67,20 @@ def structures(expression: Expression, ring: Ring, options: Options) -> list[Str
         else:
             constant = ring.constant(content(term.polynomial))
             numerator = term.polynomial / constant
+        _check_pole_orders(Factored(ring, numerator, own))
         key = frozenset((own | kept).items()), numerator.str()
         if key not in found:
             found[key] = Structure([], Factored(ring, one, kept), Factored(ring, numerator, own))
         found[key].coefficients.append(Factored(ring, constant, free))
     return list(found.values())
+
+
+def _check_pole_orders(fraction: Factored) -> None:
+    _, polynomial, powers = fraction
+    if len(powers) > 1 or degree(polynomial) > 0:
+        below = [-power for power in powers.values() if power < 0]
+        above = degree(polynomial) + sum(power for power in powers.values() if power > 0)
+        limits.POLE_ORDER.check(max(above, *below) if below else 0, "the order of a pole")
 
 
 def _terms(expression: Expression) -> Iterator[_Powers]:

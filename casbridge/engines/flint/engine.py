@@ -13,6 +13,7 @@ from casbridge.algebra.basis import Basis
 from casbridge.algebra.budget import Budget
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering, Powers, components
+from casbridge.algebra.rational import RationalFunction
 from casbridge.algebra.ring import Ring, ordered_ring
 from casbridge.engines.base import EngineSettings
 from casbridge.engines.flint.arrangement import Echelon, Support
@@ -21,6 +22,8 @@ from casbridge.watch import tick
 
 if TYPE_CHECKING:
     from casbridge.engines.common.basis_cache import BasisCache
+
+_MANY_COMPONENTS = 32
 
 
 class FlintEngine:
@@ -85,6 +88,12 @@ def normal_form(
 
 
 def _linear_normal_form(value: FractionSum, ordering: Ordering) -> FractionSum:
+    if len(components(ordering)) > _MANY_COMPONENTS:
+        return _term_by_term(value, ordering)
+    return _all_terms_at_once(value, ordering)
+
+
+def _all_terms_at_once(value: FractionSum, ordering: Ordering) -> FractionSum:
     ring = _working_ring(ordering, value.ring)
     reduction = _reduction(ordering, ring)
     linked, *apart = _independent_parts(value.in_ring(ring), ordering)
@@ -96,6 +105,26 @@ def _linear_normal_form(value: FractionSum, ordering: Ordering) -> FractionSum:
             for other_powers, other_numerator in other.items()
         }
     return FractionSum(ring, value.factors, terms).in_ring(value.ring)
+
+
+def _term_by_term(value: FractionSum, ordering: Ordering) -> FractionSum:
+    """For sums such as 1/a1 + 1/a2 + ..., where a term has nothing to do with most factors."""
+    group_of = {factor: group for group in components(ordering) for factor in group.factors}
+    fractions: list[RationalFunction] = []
+    for ring, numerator, poles in value.fractions():
+        used = set(ring.used_names(numerator))
+        groups = {group_of[pole] for pole in poles}
+        # A lone factor stays as it is, unless the numerator has its variables.
+        busy = [g for g in groups if len(g.factors) > 1 or not used.isdisjoint(g.variables)]
+        if not busy:
+            fractions.append(RationalFunction(ring, numerator, poles))
+            continue
+        own = ordering.restricted(factor for group in busy for factor in group.factors)
+        idle = {pole: power for pole, power in poles.items() if pole not in own.factors}
+        term = FractionSum.of(ring, own.factors, [RationalFunction(ring, numerator, poles)])
+        for fraction in _all_terms_at_once(term, own).fractions():
+            fractions.append(fraction._replace(denominator={**fraction.denominator, **idle}))
+    return FractionSum.of(value.ring, value.factors, fractions)
 
 
 def _independent_parts(value: FractionSum, ordering: Ordering) -> list[Mapping[Powers, fmpq_mpoly]]:

@@ -42,7 +42,7 @@ from support import same_value
         ('GLI["a b", {1, 2}]', 'GLI["a b",{1,2}]'),
         ("log(1-x)/x", "log(1-x)/x"),
         ("G[1]/(e(1-x))", "-G[1]/(e*(x-1))"),
-        ("x^(1/2)*x^0.5 + x^eps", "(x^(1/2))^2+(x^eps)"),
+        ("x^(1/2)*x^0.5 + x^eps", "(x^eps)+x"),
         ("x1*x10+x10*x1+x", "x+2*x1*x10"),
     ],
 )
