@@ -80,12 +80,12 @@ class Scanner:
         raise InputError(f"{self.place()}: {message}")
 
     def _read_more(self) -> None:
-        """Drop what is read but for one character, for `^`, and at least double the rest."""
+        """Drop what is read but for one character, for `^`, and quadruple the rest."""
         self.place()
         start = max(self._position - 1, 0)
         parts = [self._text[start:]]
         self._position = self._placed_at = self._position - start
-        wanted = len(parts[0]) + 1
+        wanted = 3 * len(parts[0]) + 1
         while wanted > 0 and (block := next(self._blocks, "")):
             parts.append(block)
             wanted -= len(block)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from casbridge.algebra.amplitudes import by_functions, times_monomial
-from casbridge.algebra.collecting import Collected, Monomial, collect
+from casbridge.algebra.collecting import Collected, Monomial, collect, is_function
 from casbridge.algebra.expression import Expression, Sum
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.known_functions import CONSTANT_NAMES
@@ -23,6 +23,8 @@ _CALL = re.compile(r"[(\[](?<=\w.)")
 _MAY_HOLD_FUNCTION = re.compile(
     r"\[|\((?<=[\w\s].)|\^(?![0-9])|\*\*|" + "|".join(map(re.escape, sorted(CONSTANT_NAMES)))
 )
+# A longer text is mostly polynomials, so its tree is the faster to search.
+_LONGEST_SEARCHED = 3000
 
 Parts = dict[str | None, Expression]
 """Coefficients by the text of what they multiply; None stands for 1."""
@@ -48,12 +50,20 @@ def amplitude_parts(entry: Entry, verify: bool = True) -> Parts:
     Square roots, and functions in denominators, stay in the coefficients.
     """
     expression = entry.parse()
-    if not entry.definitions and not _MAY_HOLD_FUNCTION.search(entry.text):
+    if not _may_hold_function(entry, expression):
         return {None: expression}
     parts = _by_masters(entry, expression)
     if not parts and len(parts := by_functions(expression)) < 2:
         return {None: expression}
     return _named(expression, parts, verify)
+
+
+def _may_hold_function(entry: Entry, expression: Expression) -> bool:
+    if entry.definitions:
+        return True
+    if len(entry.text) > _LONGEST_SEARCHED:
+        return any(map(is_function, unknown_names(expression)))
+    return _MAY_HOLD_FUNCTION.search(entry.text) is not None
 
 
 def entry_parts(entry: Entry, verify: bool = True) -> Parts:

@@ -15,7 +15,7 @@ from casbridge.batch.workers import Workers
 from casbridge.decompose.methods import prepare
 from casbridge.decompose.plan import DecompositionPlan
 from casbridge.errors import CasbridgeError
-from casbridge.formats.documents.document import Document, Entry
+from casbridge.formats.documents.document import Document, Entry, Piece
 from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.printing.fraction_text import abbreviation_prefix, abbreviations
 from casbridge.formats.writing import entry_syntax, write_document
@@ -38,6 +38,8 @@ from casbridge.workflows.tables.task import EntryJob, EntryTask, ResultsOf
 _LARGE_CHARACTERS = 200_000
 # What an entry costs however short it is, in characters.
 _ENTRY_OVERHEAD = 100
+_MOST_BYTES_KEPT = 180_000_000
+_PIECE_BYTES = 150
 # Matrices are mostly zeros.
 _TRIVIAL = frozenset(("0", "1", "-1"))
 _LIKE_ABBREVIATION = re.compile(r"q(?<![^\W\d]q)q*[0-9]+(?!\w)")
@@ -94,7 +96,7 @@ def decompose_table(
             texts = table.texts(names or {}, summary)
             output = output or sys.stdout
             write_document(
-                document,
+                table.document,
                 texts,
                 output,
                 settings.to,
@@ -123,7 +125,7 @@ def _step_text(entry: Entry, record: EntryRecord) -> str:
 
 class _Table:
     def __init__(self, document: Document, settings: TableSettings, checkpoint: Checkpoint) -> None:
-        self._document = document
+        self.document = document
         self._settings = settings
         self._checkpoint = checkpoint
         # For each entry its key, or its text if it is trivial, and its length. With these the
@@ -140,7 +142,7 @@ class _Table:
         self._longest_names: dict[str, str] = {}
 
     def compute(self, task: EntryTask) -> None:
-        settings, size = self._settings, self._document.size
+        settings, size = self._settings, self.document.size
         workers: Workers[EntryJob, FinishedEntry | Failure] = Workers(
             task,
             settings.jobs,
@@ -176,7 +178,7 @@ class _Table:
             changed = "the input has changed; " if self._checkpoint.input_changed else ""
             inform(f"{changed}resuming with the finished entries in {self._checkpoint.resumed}")
         copied = 0
-        for piece in self._document.pieces:
+        for piece in self._pieces():
             if not isinstance(piece, Entry):
                 copied += len(piece)
                 continue
@@ -197,6 +199,20 @@ class _Table:
             progress.skip(copied + len(piece.text))
             copied = 0
         progress.skip(copied, 0)
+
+    def _pieces(self) -> Iterator[Piece]:
+        """Pieces that fit in memory are kept, so that the second pass need not split the file."""
+        kept: list[Piece] = []
+        room = _MOST_BYTES_KEPT if self.document.size < _MOST_BYTES_KEPT else 0
+        for piece in self.document.pieces:
+            if room > 0:
+                kept.append(piece)
+                room -= _PIECE_BYTES + len(piece.text if isinstance(piece, Entry) else piece)
+                if room <= 0:
+                    kept.clear()
+            yield piece
+        if room > 0:
+            self.document = self.document._replace(pieces=kept)
 
     def _note(self, record: EntryRecord) -> None:
         self._any_finished = True
@@ -236,7 +252,7 @@ class _Table:
     def texts(self, names: dict[Factor, str], summary: Summary) -> Iterator[Iterable[str] | None]:
         name_of = {factor.text: name for factor, name in names.items()}
         has_details = self._settings.report or self._failures or self._any_fell_back
-        entries = self._document.entries() if has_details else None
+        entries = self.document.entries() if has_details else None
         for key, before in zip(self._keys, self._lengths, strict=True):
             text: Iterable[str] | None = None
             after, record = before, None
