@@ -59,7 +59,7 @@ class JobRunner:
         file = self._file
         with self._stack:
             if not file.has_systems:
-                self._plan_exports()
+                self._prepare()
             for databases, folder in file.merges:
                 for path in databases:
                     if path.resolve() != self._path_of(folder).resolve():
@@ -68,7 +68,7 @@ class JobRunner:
             self._reduce_the_rest()
             if file.has_systems:
                 file.read_systems()
-                self._plan_exports()
+                self._prepare()
                 self._reduce_the_rest()
             self._export(self._pending)
 
@@ -78,18 +78,23 @@ class JobRunner:
         fields += (table.runs[0].field for table in self.tables.values())
         return next(iter(fields), self._file.config.kinematics.field).ring.names
 
-    def _plan_exports(self) -> None:
+    def _prepare(self) -> None:
+        """Once all jobs are read: find the exports, and check the options against the files."""
         file = self._file
         self.exporter = Exporter(file.config, file.families, self._series)
         if not self._masters_only:
             wanted = self._rewrite or self._series
             self._pending = file.exports or (file.exports_of_targets() if wanted else [])
+        kinematics = [
+            file.config.kinematics,
+            *(one.families[0].kinematics for one in file.reductions),
+        ]
+        for name in file.config.values if file.reductions else ():
+            if not any(name in one.definitions for one in kinematics):
+                notify(f"set_value: {name} is ignored, because there is no such variable")
         if self._series:
-            for kinematics in (
-                file.config.kinematics,
-                *(one.families[0].kinematics for one in file.reductions),
-            ):
-                self._series.check(kinematics)
+            for one in kinematics:
+                self._series.check(one)
         for export in self._pending:
             self.exporter.mass_for(export)
 

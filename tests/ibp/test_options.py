@@ -51,6 +51,11 @@ def test_a_value_may_make_sectors_vanish(tmp_path, cli):
     assert cli("reduce", write_folder(tmp_path), "--set_value=m2=0").out == "bub[1,1]\n"
 
 
+def test_a_value_for_no_variable_is_named(tmp_path, caplog):
+    reduce_integrals(write_folder(tmp_path), set_value={"m": 1, "s": 1})
+    assert caplog.text.count("is ignored") == caplog.text.count("m is ignored") == 1
+
+
 def test_runs_with_other_values_stay_in_the_folder(tmp_path, monkeypatch):
     job = write_folder(tmp_path)
     choices = [{}, {"m2": 1}, {"d": 5}]

@@ -120,9 +120,7 @@ def _field(
         given[name] = read_expression(node, definitions)
         if both := sorted(unknown_names(given[name]).intersection(values)):
             node.fail(f"the value contains {both[0]}, which is also set")
-        if name not in (*variables, DIMENSION):
-            node.skip("there is no such variable")
-        else:
+        if name in (*variables, DIMENSION):
             variables += (node.with_text(new).name() for new in sorted(unknown_names(given[name])))
     definitions.update((name, given[name]) for name in given if name in (*variables, DIMENSION))
     left = (name for name in dict.fromkeys(variables) if name not in (*definitions, DIMENSION))

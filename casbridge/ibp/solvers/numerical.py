@@ -8,6 +8,7 @@ from typing import Any
 
 from flint import fmpq, fmpz, fmpz_mod_ctx, nmod
 
+from casbridge.batch.progress import Progress
 from casbridge.errors import InputError, VerificationError
 from casbridge.ibp.equations.system import Rows
 from casbridge.ibp.points import ModularPoint
@@ -29,9 +30,11 @@ def check(plan: Plan, point: ModularPoint, columns: Mapping[int, Mapping[int, in
         return values[weight]
 
     triangle = plan.triangle(point.value)
-    for pivot in sorted(plan.equations):
-        terms = triangle.row(pivot).items()
-        values[pivot] = -sum((x * value_of(w) for w, x in terms if w != pivot), zero)
+    with Progress("equations checked", len(plan.equations)) as progress:
+        for pivot in sorted(plan.equations):
+            terms = triangle.row(pivot).items()
+            values[pivot] = -sum((x * value_of(w) for w, x in terms if w != pivot), zero)
+            progress.advance()
     table = dict.fromkeys(plan.targets, zero)
     for master, column in columns.items():
         for target, coefficient in column.items():
