@@ -51,9 +51,12 @@ _DECLARATION = re.compile(r"^[ \t]*[A-Za-z]+[ \t]+[A-Za-z]\w*(?:\s*,\s*\w+)*\s*;
 _PRINTED_LAYOUT = re.compile(rf"^   {_NAME} ?=\n+ {{6}}", re.M)
 _FORMAT_MATHEMATICA = re.compile(r"^ {4,}(?:(?i:format[ ,]+mathematica)|  [^*\n].*\w\[\S)", re.M)
 
-_BLOCK_START = re.compile(rf"{re.escape(FORM_BLOCK_START)}(?=#define)")
-_LOCAL_DEFINITION = re.compile(r'#define (\w+) "\((.*)(?:\)"[ \t]*\n|\Z)')
-_BLOCK_END = re.compile(r"(?:#undefine \w+\n){1,3}|#do I=\{.*(?:\n#undefine `I'\n#enddo\n|\Z)")
+_BLOCK_START = re.compile(rf"{re.escape(FORM_BLOCK_START.strip())}\s*\n(?=\s*#define)")
+# The end of a long line may not have been read yet; a match up to there asks for more.
+_LOCAL_DEFINITION = re.compile(r'\s*#define (\w+) "\((.*)(?:\)"[ \t]*\n|\Z)')
+_BLOCK_END = re.compile(
+    r"(?:#undefine \w+\s*){1,3}|#do I=\{.*(?:\s*#undefine `I'\s*#enddo[ \t]*\n?|\Z)"
+)
 _SETUP = re.compile(rf"(?:#[-:].*\n|(?!{_BLOCK_START.pattern})\*.*\n){{0,1000}}")
 _ABBREVIATION = re.compile(r'\s*#define (q+[0-9]+) "(den\(.*\)|\(1/.*\))"[ \t]*\n')
 # A comment may start wherever a statement could.
@@ -77,7 +80,7 @@ _KEYWORD = re.compile(
 )
 _STATEMENT_TEXT = re.compile(r'(?:[^;"\n]+|"[^"\n]*"|"|\n\*.*|\n){0,1000}')
 # A bare expression has no `;`, and ends where its definitions do.
-_FRAGMENT_TEXT = re.compile(r"(?:[^;\n]+|\n\*.*|\n(?!#undefine|#do I=\{)){0,1000}")
+_FRAGMENT_TEXT = re.compile(r"(?:[^;\n]+|\n\*.*|\n(?![ \t]*#(?:undefine|do I=\{))){0,1000}")
 _COMMENT = re.compile(r"\n\*.*")
 _VARIABLE = re.compile(r"`(\w+)'")
 _NOT_ALGEBRA = ("`", "$", "#", "...")

@@ -12,7 +12,7 @@ from casbridge.formats.documents.files import read_text
 from casbridge.formats.parsing.source import Place, Syntax
 from casbridge.formats.parsing.text_source import TextSource
 
-_NOTE = re.compile(rf"(?:\(\*|#|\*) {RULES_NOTE} (.*?)(?: \*\))?(?=\n)")
+_NOTE = re.compile(rf"(?:\(\*|#|\*) {RULES_NOTE} (.*?)(?: \*\))?[ \t]*(?=\n)")
 _FORM_RULE = re.compile(
     r"^\s*(?:(?i:multiply)[\s,]+replace_\((\w+),([^;]*)\)|(?i:id)[\s,]+(\w+)\s*=([^;]*))\s*;", re.M
 )

@@ -245,6 +245,8 @@ class _Splitter:
         else:
             factor = "*".join(filter(None, (before, after.removeprefix("*").lstrip())))
         place = self.outer.place(part.start)
+        if not factor or after == "*":
+            raise InputError(f"{place}: a factor is missing in this product")
         yield WrapperStart.of("", Operation.TIMES, place)
         yield OperandStart()
         yield from self.leaf(factor, place, None)
@@ -345,13 +347,12 @@ class _Splitter:
     def _abbreviated(
         self, part: Range, value: Range, rules: substitutions.Level
     ) -> Iterator[Piece]:
-        """The rules are copied, so that `First[r] /. Last[r]` works on the output too."""
-        opening, closing = self.text(part.start, value.start), self.text(value.end, part.end)
-        yield WrapperStart.of(opening, Operation.SAME, self.outer.place(part.start))
+        """No rules are left, but `First[r] /. Last[r]` works on the output too."""
+        yield ListStart(self.outer.text[part.start : value.start])
         self.scope.enter(rules)
         yield from self.value(value)
         self.scope.leave()
-        yield WrapperEnd(closing)
+        yield from (", ", ListStart("{"), ListEnd("}"), ListEnd("}"))
 
     def _maple_angles(self, part: Range, tokens: list[Token]) -> Iterator[Piece]:
         """`<<a,b>|<c,d>>`, unless it is part of a product or a sum."""
