@@ -1,11 +1,12 @@
 """Bounds on work that are counted and not timed, so that they hold alike on every machine."""
 
+import sys
 from math import inf
 
 from casbridge import limits
 from casbridge.watch import tick
 
-_UNITS_BETWEEN_TICKS = 20_000
+_WORK_BETWEEN_TICKS = 20_000
 
 
 class OverBudgetError(Exception):
@@ -18,20 +19,26 @@ def entry_units() -> int:
 
 
 class Budget:
-    """A unit is one operation on a short term of a polynomial, about a tenth of a microsecond."""
+    """In the algebra, a unit is one operation on a short term: about a tenth of a microsecond.
 
-    __slots__ = ("_next_check", "_units", "spent")
+    Counting keeps the time limit too.
+    """
 
-    def __init__(self, units: float = inf) -> None:
-        self._units = units
-        self._next_check: float = 0
-        self.spent = 0
+    __slots__ = ("_next_tick", "left")
 
-    def spend(self, units: int) -> None:
-        """Count the work, and keep the time limit too."""
-        self.spent += units
-        if self.spent > self._next_check:
-            if self.spent > self._units:
-                raise OverBudgetError
-            self._next_check = min(self.spent + _UNITS_BETWEEN_TICKS, self._units)
+    def __init__(self, work: float = inf) -> None:
+        self.left = min(work, sys.maxsize)
+        self._next_tick = self.left - _WORK_BETWEEN_TICKS
+
+    def charge(self, work: float) -> None:
+        """Count work that cannot be left undone."""
+        self.left -= work
+        if self.left < self._next_tick:
+            self._next_tick = self.left - _WORK_BETWEEN_TICKS
             tick()
+
+    def spend(self, work: float) -> None:
+        """Count work, or refuse it."""
+        if work > self.left:
+            raise OverBudgetError
+        self.charge(work)

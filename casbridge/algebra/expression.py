@@ -21,7 +21,7 @@ class Number:
 
 @dataclass(slots=True, eq=False)
 class Symbol:
-    """A variable, or a function call such as `G[1,0,-1]` that rides along under its text."""
+    """A variable, or a function call such as `G[1,0,-1]` that counts as one under its text."""
 
     name: str
 

@@ -25,7 +25,10 @@ from casbridge.watch import tick
 
 
 class Unexpanded(NamedTuple):
-    """Products stay unexpanded until they are added, in case they end up in a denominator."""
+    """A fraction whose numerator stays a product until it is added, as it may yet be inverted.
+
+    Multiplying a double-pentagon denominator out and factoring it again measures ten times slower.
+    """
 
     numerator: list[PolynomialPower]
     denominator: Mapping[Factor, int]

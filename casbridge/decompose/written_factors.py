@@ -31,7 +31,7 @@ WrittenForms = dict[Factor, Factor]
 """For a normalised factor, its multiple that stood in the input."""
 
 
-class Part(NamedTuple):
+class SameSigns(NamedTuple):
     terms: list[Expression]
     forms: WrittenForms
 
@@ -39,9 +39,9 @@ class Part(NamedTuple):
         return total(self.terms)
 
 
-def consistent_parts(expression: Expression, variables: tuple[str, ...]) -> list[Part]:
+def consistent_parts(expression: Expression, variables: tuple[str, ...]) -> list[SameSigns]:
     """Split a sum so that, within each part, each factor is written with only one sign."""
-    parts: list[Part] = []
+    parts: list[SameSigns] = []
     pending = [expression]
     while pending:
         term = pending.pop()
@@ -62,7 +62,7 @@ def consistent_parts(expression: Expression, variables: tuple[str, ...]) -> list
             part.terms.append(term)
             part.forms.update(forms | part.forms)
         else:
-            parts.append(Part([term], forms))
+            parts.append(SameSigns([term], forms))
     return parts
 
 

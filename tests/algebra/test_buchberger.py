@@ -38,8 +38,9 @@ def test_the_criterion_misses_no_element():
 
 
 def test_the_work_is_the_same_each_time():
-    counted = Budget()
+    counted = Budget(10**9)
     groebner_basis(ORDERING, counted)
-    groebner_basis(ORDERING, Budget(counted.spent))
+    spent = 10**9 - counted.left
+    groebner_basis(ORDERING, Budget(spent))
     with pytest.raises(OverBudgetError):
-        groebner_basis(ORDERING, Budget(counted.spent - 1))
+        groebner_basis(ORDERING, Budget(spent - 1))

@@ -1,5 +1,8 @@
 """The three conditions of Theorem 3.5 in Boehm et al., "IBP reduction coefficients made simple".
 
+In that paper, arXiv:2008.13194, the denominators of each term (1) have a common zero and (2) are
+algebraically independent, and (3) the numerator is reduced by their ideal.
+
 The check shares no algorithm with the routes that it checks, and needs nothing but FLINT.
 """
 

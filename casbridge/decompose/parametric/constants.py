@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from heapq import heapify, heappop, heappush
 from operator import add, mul, sub
-from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
@@ -18,17 +17,15 @@ from casbridge.algebra.root_relations import root_relations
 from casbridge.algebra.together import together, with_roots_squared
 
 Constant = RationalFunction
-Polynomial = dict[Powers, Constant]
+Combination = dict[Powers, Constant]
 """Nonzero coefficients, by the powers of the inverse denominators and then of the variables."""
 
 # What one operation on constants costs in a budget, and each term of its result.
 _OPERATION, _TERM = 150, 5
 
 
-class Rule(NamedTuple):
-    """A monomial equals these terms, each given by how its powers differ from the monomial's."""
-
-    replacement: list[tuple[Powers, Constant]]
+Replacement = list[tuple[Powers, Constant]]
+"""Terms that equal a monomial, each given by how its powers differ from the monomial's."""
 
 
 class OverConstants:
@@ -46,7 +43,7 @@ class OverConstants:
     def rank(self, monomial: Powers) -> int:
         return sum(map(mul, monomial, self._weights))
 
-    def split(self, polynomial: fmpq_mpoly, inverses: Powers) -> Polynomial:
+    def split(self, polynomial: fmpq_mpoly, inverses: Powers) -> Combination:
         """A polynomial of the ring, times powers of the inverse denominators."""
         groups: dict[Powers, dict[Powers, object]] = {}
         for powers, number in polynomial.terms():
@@ -80,19 +77,21 @@ class OverConstants:
     def inverse(self, constant: Constant) -> Constant:
         return together(integer_power(fraction_expression(constant), -1), self.ring)
 
-    def collected(self, terms: Iterable[tuple[Powers, Constant]]) -> Polynomial:
+    def collected(self, terms: Iterable[tuple[Powers, Constant]]) -> Combination:
         return self.remainder(terms, lambda _: None)
 
     def remainder(
-        self, terms: Iterable[tuple[Powers, Constant]], rule_for: Callable[[Powers], Rule | None]
-    ) -> Polynomial:
+        self,
+        terms: Iterable[tuple[Powers, Constant]],
+        rule_for: Callable[[Powers], Replacement | None],
+    ) -> Combination:
         """Apply rules, which lead to smaller monomials, until none fits. Greatest term first."""
         pending: dict[Powers, list[Constant]] = {}
         for monomial, constant in terms:
             pending.setdefault(monomial, []).append(constant)
         queue = [(-self.rank(monomial), monomial) for monomial in pending]
         heapify(queue)
-        reduced: Polynomial = {}
+        reduced: Combination = {}
         while queue:
             _, monomial = heappop(queue)
             if (coefficient := self.total(pending.pop(monomial))) is None:
@@ -100,14 +99,14 @@ class OverConstants:
             if (rule := rule_for(monomial)) is None:
                 reduced[monomial] = coefficient
                 continue
-            for change, multiplier in rule.replacement:
+            for change, multiplier in rule:
                 target = tuple(map(add, monomial, change))
                 if target not in pending:
                     heappush(queue, (-self.rank(target), target))
                 pending.setdefault(target, []).append(self.product(coefficient, multiplier))
         return reduced
 
-    def rule(self, relation: Polynomial) -> tuple[Powers, Rule]:
+    def rule(self, relation: Combination) -> tuple[Powers, Replacement]:
         """Solve relation = 0 for its leading monomial."""
         lead = max(relation, key=self.rank)
         scale = self.inverse(relation[lead])
@@ -117,4 +116,4 @@ class OverConstants:
             for monomial, constant in relation.items()
             if monomial != lead
         ]
-        return lead, Rule(replacement)
+        return lead, replacement

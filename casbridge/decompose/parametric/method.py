@@ -1,8 +1,7 @@
 """The normal form of `multivariate/groebner.py`, over the field of the other unknowns.
 
 For linear denominators this is how dependent propagators are split. If sum(c_i*d_i) = c with a
-constant c, then 1 = sum(c_i*d_i)/c removes a denominator from each term. See Feng, "$Apart: A
-Generalized Mathematica Apart Function", arXiv:1204.2314.
+constant c, then 1 = sum(c_i*d_i)/c removes a denominator from each term.
 """
 
 from collections.abc import Iterable

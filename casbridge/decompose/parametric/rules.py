@@ -5,7 +5,12 @@ from operator import add, le
 
 from casbridge.algebra.fraction_sum import shifted
 from casbridge.algebra.ordering import Powers
-from casbridge.decompose.parametric.constants import Constant, OverConstants, Polynomial, Rule
+from casbridge.decompose.parametric.constants import (
+    Combination,
+    Constant,
+    OverConstants,
+    Replacement,
+)
 
 _Support = tuple[int, ...]
 
@@ -28,10 +33,12 @@ class LinearRules:
         }
         # For each set of denominators: its rules, and the rows of the smaller denominators with
         # its pivot variables eliminated. A rule without a pivot fits every numerator.
-        self._plans: dict[_Support, tuple[list[tuple[int | None, Rule]], dict[int, Polynomial]]]
+        self._plans: dict[
+            _Support, tuple[list[tuple[int | None, Replacement]], dict[int, Combination]]
+        ]
         self._plans = {(): ([], rows)}
 
-    def __call__(self, monomial: Powers) -> Rule | None:
+    def __call__(self, monomial: Powers) -> Replacement | None:
         support = tuple(index for index in range(self._count) if monomial[index])
         for length in range(1, len(support) + 1):
             if support[:length] not in self._plans:
@@ -66,7 +73,7 @@ class BasisRules:
 
     def __init__(self, field: OverConstants) -> None:
         self._field = field
-        self._rules: list[tuple[Powers, Rule]] = []
+        self._rules: list[tuple[Powers, Replacement]] = []
         self._pairs: list[tuple[int, int, int, Powers]] = []
         self._open: set[tuple[int, int]] = set()
         factors = field.ordering.factors
@@ -79,11 +86,11 @@ class BasisRules:
             _, first, second, multiple = heappop(self._pairs)
             self._open.remove((first, second))
             if not self._is_in_a_chain(first, second, multiple):
-                left, right = (self._rules[n][1].replacement for n in (first, second))
+                left, right = (self._rules[n][1] for n in (first, second))
                 changes = [*left, *((change, _negative(value)) for change, value in right)]
                 self._add([(tuple(map(add, multiple, change)), value) for change, value in changes])
 
-    def __call__(self, monomial: Powers) -> Rule | None:
+    def __call__(self, monomial: Powers) -> Replacement | None:
         self._field.budget.spend(5 * len(self._rules))
         return next((rule for lead, rule in self._rules if all(map(le, lead, monomial))), None)
 

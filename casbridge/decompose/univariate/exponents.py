@@ -1,4 +1,7 @@
-"""Eq. 16: the integer part of a fractional or symbolic exponent joins the rational function."""
+"""The integer part of a fractional or symbolic exponent joins the rational function.
+
+This is eq. 16 of arXiv:2405.20130: (x+a)^(r+p) = (x+a)^floor(r) * (x+a)^(r-floor(r)+p).
+"""
 
 from casbridge.algebra.expression import (
     Expression,

@@ -1,4 +1,4 @@
-"""The method from end to end: collect, decompose each structure, and verify."""
+"""Group the terms by how they depend on the variable, decompose each group once, and verify."""
 
 from collections.abc import Iterator
 from itertools import chain

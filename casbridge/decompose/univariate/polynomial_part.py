@@ -1,4 +1,8 @@
-"""The polynomial part of an improper fraction."""
+"""The polynomial part of an improper fraction.
+
+Eq. 12 of arXiv:2405.20130 writes x^l/Q as x^(l-m+1) times the proper fraction x^(m-1)/Q. By
+eq. 15, the polynomial part of x^p/(x-a)^q is the sum over i <= p-q of C(p-1-i, q-1) a^(p-q-i) x^i.
+"""
 
 from collections.abc import Iterator
 from math import comb

@@ -1,4 +1,9 @@
-"""The closed formula, eq. 11, for the pole at a linear factor L = a*x + b.
+"""The pole at a linear factor L = a*x + b, by the closed formula, eq. 11 of arXiv:2405.20130.
+
+For f = x^l / prod_k (x-a_k)^m_k, the pole at a_i is the sum over j + j_0 + sum_k j_k = m_i - 1 of
+
+    C(l, j) a_i^(l-j) / (x-a_i)^(j_0+1)
+    * prod_(k != i) C(m_k+j_k-1, j_k) (-1)^j_k / (a_i-a_k)^(m_k+j_k).
 
 Every other part of the fraction is a power series in L. A coefficient of their product is a sum
 over the ways to share its order among them, and each way gives one product of root differences.

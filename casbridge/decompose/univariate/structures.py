@@ -1,4 +1,4 @@
-"""From an expression to its distinct structures in the variable, each with its coefficients."""
+"""Terms that differ only in a coefficient free of the variable have the same structure."""
 
 from collections.abc import Iterator, Mapping
 from itertools import permutations

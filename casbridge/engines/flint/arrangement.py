@@ -28,7 +28,7 @@ class Relation(NamedTuple):
     gained: int | None
 
 
-class Echelon(NamedTuple):
+class IndependentSet(NamedTuple):
     """A set of factors that may stay: its `rows`, and each smaller factor modulo those rows."""
 
     rows: tuple[Row, ...]
@@ -38,22 +38,22 @@ class Echelon(NamedTuple):
 class Arrangement:
     def __init__(self, factors: list[fmpq_mpoly]) -> None:
         residues = {index: Row(factor, {index: fmpq(1)}) for index, factor in enumerate(factors)}
-        self._plans: dict[Support, Relation | Echelon] = {(): Echelon((), residues)}
+        self._plans: dict[Support, Relation | IndependentSet] = {(): IndependentSet((), residues)}
 
-    def plan(self, support: Support) -> Relation | Echelon:
+    def plan(self, support: Support) -> Relation | IndependentSet:
         """The relation that removes this denominator, or the rows that divide its numerator."""
         known = len(support)
         while support[:known] not in self._plans:
             known -= 1
         plan = self._plans[support[:known]]
         for length in range(known, len(support)):
-            if isinstance(plan, Echelon):
+            if isinstance(plan, IndependentSet):
                 plan = _extended(plan, support[length])
             self._plans[support[: length + 1]] = plan
         return plan
 
 
-def _extended(echelon: Echelon, added: int) -> Relation | Echelon:
+def _extended(echelon: IndependentSet, added: int) -> Relation | IndependentSet:
     row = echelon.residues[added]
     if row.polynomial.is_constant():
         value = row.polynomial.leading_coefficient()
@@ -65,7 +65,7 @@ def _extended(echelon: Echelon, added: int) -> Relation | Echelon:
             if residue.polynomial.is_zero():
                 others = {i: -c for i, c in residue.combination.items() if i != index}
                 return Relation(others, index)
-    return Echelon((*echelon.rows, row), residues)
+    return IndependentSet((*echelon.rows, row), residues)
 
 
 def _eliminated(residue: Row, row: Row) -> Row:

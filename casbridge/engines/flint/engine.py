@@ -16,7 +16,7 @@ from casbridge.algebra.ordering import Ordering, Powers, components
 from casbridge.algebra.rational import RationalFunction
 from casbridge.algebra.ring import Ring, ordered_ring
 from casbridge.engines.base import EngineSettings
-from casbridge.engines.flint.arrangement import Echelon, Support
+from casbridge.engines.flint.arrangement import IndependentSet, Support
 from casbridge.engines.flint.linear_reduction import LinearReduction
 from casbridge.watch import tick
 
@@ -172,7 +172,7 @@ def _leading_monomials(ordering: Ordering, ring: Ring) -> Iterator[tuple[Support
                 if not all(subset in smaller for subset in subsets):
                     continue
                 plan = arrangement.plan(support)
-                if not isinstance(plan, Echelon):
+                if not isinstance(plan, IndependentSet):
                     yield support, ring.constant(1)
                     continue
                 pivots = {row.polynomial.monomial(0).index(1) for row in plan.rows}

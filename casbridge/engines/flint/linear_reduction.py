@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mpoly
 
 from casbridge.algebra.fraction_sum import Terms, iterated_reduction
 from casbridge.algebra.ordering import Powers
-from casbridge.engines.flint.arrangement import Arrangement, Echelon
+from casbridge.engines.flint.arrangement import Arrangement, IndependentSet
 from casbridge.watch import tick
 
 _FIELD_BITS = 32
@@ -122,7 +122,7 @@ class LinearReduction:
     def _plan(self, packed: int) -> list[_Step]:
         support = tuple(index for index, power in enumerate(self._unpacked(packed)) if power)
         plan = self.arrangement.plan(support)
-        if not isinstance(plan, Echelon):
+        if not isinstance(plan, IndependentSet):
             gain = 0 if plan.gained is None else self._units[plan.gained]
             return [_Step(None, 0, 0, self._moves(plan.combination, gain))]
         if not support:
