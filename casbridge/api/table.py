@@ -380,8 +380,8 @@ class Table(TableContents):
 
     def _is_self_contained_result(self) -> bool:
         """Whether the text is casbridge's own, and has no second file with definitions."""
-        from casbridge.formats.dialects.rule_files import named_rules_path
         from casbridge.formats.documents.document import Format
+        from casbridge.formats.rule_files import named_rules_path
 
         source = self._text()
         if self._unreadable:

@@ -52,7 +52,7 @@ def read_document(
     """
     survey = surveyed(source, syntax, polyratfun)
     if rules or "definitions" in survey.head[:20]:
-        from casbridge.formats.dialects.rule_files import WithoutNote, named_rules_path
+        from casbridge.formats.rule_files import WithoutNote, named_rules_path
 
         named = named_rules_path(source, survey.head)
         if named and not rules and not os.path.exists(named):
@@ -81,7 +81,7 @@ def read_document(
 
 
 def _polyratfun(pieces: Iterable[Piece], survey: Survey) -> str:
-    from casbridge.formats.dialects.polyratfun import undeclared_polyratfun
+    from casbridge.formats.statements.polyratfun import undeclared_polyratfun
 
     first = next((piece for piece in pieces if isinstance(piece, Entry)), None)
     declared = (first and first.declarations.polyratfun) or survey.polyratfun
@@ -90,7 +90,7 @@ def _polyratfun(pieces: Iterable[Piece], survey: Survey) -> str:
 
 
 def _with_rules(pieces: Iterable[Piece], path: str, syntax: Syntax) -> Replay:
-    from casbridge.formats.dialects.rule_files import read_rules
+    from casbridge.formats.rule_files import read_rules
 
     scope = Scope(read_rules(path, syntax))
 

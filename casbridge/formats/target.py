@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from casbridge.errors import InputError
-from casbridge.formats.dialects.definition_styles import STYLES, DefinitionStyle
-from casbridge.formats.dialects.own_layout import is_form_fragment, own_chunks
 from casbridge.formats.dialects.table import ONE_LINE_EACH, WRITERS, converted_chunks
+from casbridge.formats.documents.definition_styles import STYLES, DefinitionStyle
 from casbridge.formats.documents.definitions import check_written_length
 from casbridge.formats.documents.document import (
     Directive,
@@ -20,6 +19,7 @@ from casbridge.formats.documents.left_alone import LeftAlone, obstacle
 from casbridge.formats.documents.nesting import with_rules_in_list
 from casbridge.formats.documents.outline import Outline
 from casbridge.formats.documents.rewrite import Rewrite
+from casbridge.formats.own_layout import is_form_fragment, own_chunks
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 
@@ -136,7 +136,7 @@ class Target:
         """Put fractions back into the PolyRatFun, and those of kept entries into `den`."""
         if not self.polyratfun and self.conversion != "form":
             return rewrite
-        from casbridge.formats.dialects.form_fractions import FormFractions, outside_variables
+        from casbridge.formats.printing.form_fractions import FormFractions, outside_variables
 
         name, document = self.polyratfun, rewrite.document
         outside = outside_variables(document.entries(), name) if name else ()

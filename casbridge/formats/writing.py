@@ -7,8 +7,8 @@ from typing import TextIO
 
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.errors import InputError
-from casbridge.formats.dialects.definition_styles import JSON_COSTS, RULES_NOTE
 from casbridge.formats.dialects.table import ONE_LINE_EACH, WRITERS
+from casbridge.formats.documents.definition_styles import JSON_COSTS, RULES_NOTE
 from casbridge.formats.documents.document import (
     Document,
     Entry,

@@ -64,7 +64,7 @@ def _printer(document: Document, to: str | None) -> _Printer | None:
         return None
     if entry_syntax(document, to) is not Syntax.FORM:
         return expression_text
-    from casbridge.formats.dialects.form_fractions import FormFractions
+    from casbridge.formats.printing.form_fractions import FormFractions
 
     return FormFractions(uses_den=True).text
 

@@ -1,1 +1,1 @@
-"""The readers and writers of each program's files."""
+"""One module for each file format. `table` lists them."""

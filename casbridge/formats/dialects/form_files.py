@@ -4,10 +4,8 @@ import re
 from collections.abc import Generator, Iterator
 
 from casbridge.errors import InputError
-from casbridge.formats.dialects.definition_styles import FORM_BLOCK_START
-from casbridge.formats.dialects.form_statements import POLYRATFUN, Declared, changes_no_value
-from casbridge.formats.dialects.kira_rules import kira2form, kira_rules
 from casbridge.formats.dialects.table import Reading
+from casbridge.formats.documents.definition_styles import FORM_BLOCK_START
 from casbridge.formats.documents.definitions import Scope
 from casbridge.formats.documents.document import (
     DefinitionsPlace,
@@ -32,59 +30,64 @@ from casbridge.formats.parsing.source import (
 )
 from casbridge.formats.parsing.survey import Survey
 from casbridge.formats.parsing.text_source import TextSource
+from casbridge.formats.statements.form_declarations import POLYRATFUN, Declared, changes_no_value
+from casbridge.formats.statements.kira_rules import kira2form, kira_rules
 from casbridge.notices import notify_once
+from casbridge.patterns import lazy_pattern
 
 _NAME = r"(?:[A-Za-z`][\w`']*|\[[^\n=;]*?\])(?:\([^=;]*\))?"
 LEFT_SIDE = rf"{_NAME}(?:\s*[*^.]\s*-?(?:{_NAME}|\d+))*"
 _RULE = r"id|identify|al|also|fill"
 _EXPRESSION = r"l|loc|local|g|gl|global"
 _OPTION = r"once|only|many|multi|disorder|all(?:\(\w*\))?|if(?:no)?match\s*->\s*\w+"
-_LOG = re.compile(r"^(?:T|Par)?FORM \d.*Run:|^ ?W?Time = +[\d.]+ sec|^ +[\d.]+ sec.* out of", re.M)
-_PROGRAM = re.compile(
-    rf"\A\s*^\*|^[ \t]*(?:(?i:{_RULE}|{_EXPRESSION})[ \t,]+{LEFT_SIDE}\s*=(?!=)"
+_LOG = lazy_pattern(
+    r"^(?:T|Par)?FORM \d.*Run:|^ ?W?Time = +[\d.]+ sec|^ +[\d.]+ sec.* out of", re.M
+)
+_PROGRAM = lazy_pattern(
+    rf"\A\s*^\*|(?:^|;)[ \t]*(?:(?i:{_RULE}|{_EXPRESSION})[ \t,]+{LEFT_SIDE}\s*=(?!=)"
     rf"|(?i:repeat[ \t,]+(?:{_RULE}))\b"
     rf"|(?i:{_RULE})[ \t,]+(?:(?i:{_OPTION}|select)\b|[^=;\n]*\?)[^;]*=(?!=)"
     r"|#(?:[-:] ?|(?i:define|include|procedure)\b.*)$|\.(?i:sort|end|store)\b)",
     re.M,
 )
-_DECLARATION = re.compile(r"^[ \t]*[A-Za-z]+[ \t]+[A-Za-z]\w*(?:\s*,\s*\w+)*\s*;", re.M)
-_PRINTED_LAYOUT = re.compile(rf"^   {_NAME} ?=\n+ {{6}}", re.M)
-_FORMAT_MATHEMATICA = re.compile(r"^ {4,}(?:(?i:format[ ,]+mathematica)|  [^*\n].*\w\[\S)", re.M)
+_DECLARATION = lazy_pattern(r"^[ \t]*[A-Za-z]+[ \t]+[A-Za-z]\w*(?:\s*,\s*\w+)*\s*;", re.M)
+_PRINTED_LAYOUT = lazy_pattern(rf"^   {_NAME} ?=\n+ {{6}}", re.M)
+_FORMAT_MATHEMATICA = lazy_pattern(r"^ {4,}(?:(?i:format[ ,]+mathematica)|  [^*\n].*\w\[\S)", re.M)
 
-_BLOCK_START = re.compile(rf"{re.escape(FORM_BLOCK_START.strip())}\s*\n(?=\s*#define)")
+_BLOCK_START = lazy_pattern(rf"{re.escape(FORM_BLOCK_START.strip())}\s*\n(?=\s*#define)")
 # The end of a long line may not have been read yet; a match up to there asks for more.
-_LOCAL_DEFINITION = re.compile(r'\s*#define (\w+) "\((.*)(?:\)"[ \t]*\n|\Z)')
-_BLOCK_END = re.compile(
+_LOCAL_DEFINITION = lazy_pattern(r'\s*#define (\w+) "\((.*)(?:\)"[ \t]*\n|\Z)')
+_BLOCK_END = lazy_pattern(
     r"(?:#undefine \w+\s*){1,3}|#do I=\{.*(?:\s*#undefine `I'\s*#enddo[ \t]*\n?|\Z)"
 )
-_SETUP = re.compile(rf"(?:#[-:].*\n|(?!{_BLOCK_START.pattern})\*.*\n){{0,1000}}")
-_ABBREVIATION = re.compile(r'\s*#define (q+[0-9]+) "(den\(.*\)|\(1/.*\))"[ \t]*\n')
+_SETUP = lazy_pattern(rf"(?:#[-:].*\n|(?!{_BLOCK_START.pattern})\*.*\n){{0,1000}}")
+_ABBREVIATION = lazy_pattern(r'\s*#define (q+[0-9]+) "(den\(.*\)|\(1/.*\))"[ \t]*\n')
 # A comment may start wherever a statement could.
-_GAP = re.compile(rf"(?:[\s;]|(?!{_BLOCK_START.pattern})\*.*){{1,1000}}")
-_INSTRUCTION = re.compile(r"#(?:.*\\\n)*.*|\.[A-Za-z].*")
-_PRINTED = re.compile(rf"^   (?P<left>{_NAME}) ?=", re.M)
+_GAP = lazy_pattern(rf"(?:[\s;]|(?!{_BLOCK_START.pattern})\*.*){{1,1000}}")
+_INSTRUCTION = lazy_pattern(r"#(?:.*\\\n)*.*|\.[A-Za-z].*")
+_PRINTED = lazy_pattern(rf"^   (?P<left>{_NAME}) ?=", re.M)
 _PATTERN = r"""[A-Za-z\[`$](?:[^=;{\[#"]|\{[^{};]*\}|\[[^\n;]*?\])*?"""
-_STATEMENT_START = re.compile(
+_STATEMENT_START = lazy_pattern(
     rf"(?:(?i:(?:repeat[\s,]+)?(?P<rule>{_RULE})(?P<options>(?:[\s,]+(?:{_OPTION})(?=[\s,]+[^\s=]))*))"
     rf"[\s,]+(?P<pattern>{_PATTERN})|(?i:(?:{_EXPRESSION})[\s,]+)?(?P<left>{LEFT_SIDE}))\s*=(?!=)"
 )
-_MEANINGFUL_OPTION = re.compile(
+_MEANINGFUL_OPTION = lazy_pattern(
     r"(?i:if(?:no)?match\s*->\s*\w+|\b(?:disorder|select|all)\b)|[?`$]|\.\.\."
 )
-_KIRA_RULE = re.compile(r"\w+ \w+\([-\d,]*\) =\s*(?:(?:\+ )?0|\+ \w+\([-\d,]*\)\*\()")
-_SIMPLE_CALL = re.compile(r"\([-\w,]*\)")
-_SIMPLE_LEFT_SIDE = re.compile(r"\w+(?:\([-\w,]*\))?")
-_KEYWORD = re.compile(
+_KIRA_RULE = lazy_pattern(r"\w+ \w+\([-\d,]*\) =\s*(?:(?:\+ )?0|\+ \w+\([-\d,]*\)\*\()")
+_SIMPLE_CALL = lazy_pattern(r"\([-\w,]*\)")
+_SIMPLE_LEFT_SIDE = lazy_pattern(r"\w+(?:\([-\w,]*\))?")
+_KEYWORD = lazy_pattern(
     r"[A-Za-z]+(?:[ \t]+[^-+*/^(\s]|\s*[,;:])|\$"
     r"|(?i:(?:else)?if|while|switch|print|on|off|multiply|repeat)\b"
 )
-_STATEMENT_TEXT = re.compile(r'(?:[^;"\n]+|"[^"\n]*"|"|\n\*.*|\n){0,1000}')
+_STATEMENT_TEXT = lazy_pattern(r'(?:[^;"\n]+|"[^"\n]*"|"|\n\*.*|\n){0,1000}')
 # A bare expression has no `;`, and ends where its definitions do.
-_FRAGMENT_TEXT = re.compile(r"(?:[^;\n]+|\n\*.*|\n(?![ \t]*#(?:undefine|do I=\{))){0,1000}")
-_COMMENT = re.compile(r"\n\*.*")
-_VARIABLE = re.compile(r"`(\w+)'")
+_FRAGMENT_TEXT = lazy_pattern(r"(?:[^;\n]+|\n\*.*|\n(?![ \t]*#(?:undefine|do I=\{))){0,1000}")
+_COMMENT = lazy_pattern(r"\n\*.*")
+_VARIABLE = lazy_pattern(r"`(\w+)'")
 _NOT_ALGEBRA = ("`", "$", "#", "...")
-_SPECIAL_FUNCTION = re.compile(r"\b(?:sump?|replace|g[567i]?)_\(")
+_SPECIAL_FUNCTION = lazy_pattern(r"\b(?:sump?|replace|g[567i]?)_\(")
 
 
 def read(source: TextSource, survey: Survey) -> Reading | None:
@@ -95,7 +98,7 @@ def read(source: TextSource, survey: Survey) -> Reading | None:
     # With `Format mathematica`, FORM prints `f[1]` and `I`.
     syntax = Syntax.MATHEMATICA if is_log and _FORMAT_MATHEMATICA.search(head) else Syntax.FORM
     declared = Declarations(survey.polyratfun) if survey.polyratfun else _first_polyratfun(source)
-    return syntax, Replay(lambda: _Splitter(source, syntax, is_log, declared).pieces())
+    return syntax, Replay(lambda: _FormSplitter(source, syntax, is_log, declared).pieces())
 
 
 def _is_form(survey: Survey) -> bool:
@@ -119,7 +122,7 @@ def _first_polyratfun(source: TextSource) -> Declarations:
     return NO_DECLARATIONS
 
 
-class _Splitter:
+class _FormSplitter:
     """In a log only the printed expressions count: the rest is the program's echo."""
 
     def __init__(

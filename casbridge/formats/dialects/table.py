@@ -17,7 +17,7 @@ Reading = tuple[Syntax, Iterable[Piece]]
 """The syntax to write entries in, and pieces that can be gone through more than once."""
 
 
-class Reader(NamedTuple):
+class FormatReader(NamedTuple):
     """The module has `read(source, survey) -> Reading | None`, which may decline the input.
 
     It is asked only if `suspects(head, name)`, a cheap test of the text's start and its name.
@@ -34,7 +34,7 @@ class Reader(NamedTuple):
         return reading
 
 
-class Writer(NamedTuple):
+class FormatWriter(NamedTuple):
     """The module has `NAME_chunks(rewrite)`, where NAME is the key that `--to` takes.
 
     If the format `refuses_names`, a trial run looks for them before the work starts. If it
@@ -49,31 +49,35 @@ class Writer(NamedTuple):
 
 # In the order in which they are asked. The last one takes anything.
 READERS = (
-    Reader(Format.MATRIX_MARKET, "matrix_market", lambda head, _: head[:14] == "%%MatrixMarket"),
-    Reader(Format.JSON, "json_table", lambda head, _: '"' in head and ":" in head),
-    Reader(Format.FIRE, "fire", lambda head, _: "{{{" in "".join(head.split())),
-    Reader(Format.KIRA, "kira_file", lambda head, name: "1)" in head[:200] or ".kira" in name),
-    Reader(
+    FormatReader(
+        Format.MATRIX_MARKET, "matrix_market", lambda head, _: head[:14] == "%%MatrixMarket"
+    ),
+    FormatReader(Format.JSON, "json_table", lambda head, _: '"' in head and ":" in head),
+    FormatReader(Format.FIRE, "fire", lambda head, _: "{{{" in "".join(head.split())),
+    FormatReader(
+        Format.KIRA, "kira_file", lambda head, name: "1)" in head[:200] or ".kira" in name
+    ),
+    FormatReader(
         Format.REDUZE,
         "reduze",
         lambda head, _: head.lstrip()[:1].isalpha() and "\n" in head.strip(),
     ),
-    Reader(
+    FormatReader(
         Format.FORM,
         "form_files",
         lambda head, _: head.lstrip()[:1] == "*" or any(x in head for x in ("=", "#", ".", "FORM")),
     ),
-    Reader(Format.PFD, "pfd", lambda head, name: "_pfd_indexed" in name or ")/(q" in head),
-    Reader(Format.LISTS, "lists", lambda head, name: True),
+    FormatReader(Format.PFD, "pfd", lambda head, name: "_pfd_indexed" in name or ")/(q" in head),
+    FormatReader(Format.LISTS, "lists", lambda head, name: True),
 )
 
 WRITERS = {
-    "mathematica": Writer("to_lists"),
-    "form": Writer("to_form"),
-    "maple": Writer("to_lists"),
-    "pfd": Writer("pfd"),
-    "json": Writer("json_table", refuses_names=False, lists_definitions=True),
-    "latex": Writer("latex", refuses_names=False, lists_definitions=True),
+    "mathematica": FormatWriter("to_lists"),
+    "form": FormatWriter("to_form"),
+    "maple": FormatWriter("to_lists"),
+    "pfd": FormatWriter("pfd"),
+    "json": FormatWriter("json_table", refuses_names=False, lists_definitions=True),
+    "latex": FormatWriter("latex", refuses_names=False, lists_definitions=True),
 }
 
 # These are written only in their own layout, with each entry on one line and no definitions.

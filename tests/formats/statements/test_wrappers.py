@@ -134,3 +134,8 @@ def test_mathics_agrees(cli, tmp_path):
     ]
     assert len(pairs) > 15
     assert [(old, new) for old, new in pairs if old != new or "$Failed" in old] == []
+
+
+@pytest.mark.parametrize("text", ["{G[1] :> 1/y}*", "x - *SeriesData[e, 0, {1/x}, 1]"])
+def test_a_missing_factor_is_refused(cli, text):
+    assert "a factor is missing" in cli("apart", "-e", text).err

@@ -4,9 +4,10 @@ import random
 
 import pytest
 
-from casbridge.formats.dialects import form_files, lists
+from casbridge.formats.dialects import form_files
 from casbridge.formats.parsing import text_source
 from casbridge.formats.reading import text_document
+from casbridge.formats.statements import splitter
 
 COEFFICIENTS = ["1", "-(d-4)/(s*(t+1))", "a)*(b", "((((((x))))))", "x + 1", "x)+y*(2", "den(x)"]
 
@@ -38,7 +39,7 @@ def described(text, syntax):
     return marks, "".join(x if isinstance(x, str) else x.text for x in pieces)
 
 
-@pytest.mark.parametrize(("module", "syntax"), [(lists, "mathematica"), (form_files, "form")])
+@pytest.mark.parametrize(("module", "syntax"), [(splitter, "mathematica"), (form_files, "form")])
 def test_both_ways_agree(monkeypatch, module, syntax):
     monkeypatch.setattr(text_source, "BLOCK", 5000)
     text = random_table(random.Random(1), syntax == "form")

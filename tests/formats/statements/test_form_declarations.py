@@ -56,3 +56,8 @@ def test_a_statement_that_computes_is_counted_and_never_dropped(cli, tmp_path, c
 def test_a_conversion_says_which_declarations_it_leaves_out(cli, caplog):
     assert cli("convert", "-e", "Symbol x;\nLocal F = x;", "--to", "maple").out == "F := x:\n"
     assert "1 statement without values left out" in caplog.text
+
+
+def test_statements_may_share_a_line(cli):
+    run = cli("apart", "-e", "Functions A,B; Local F = A/x/(x+1);")
+    assert run.out == "Functions A,B; Local F = A/x - A/(x+1);\n"

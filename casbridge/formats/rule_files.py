@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 
 from casbridge.errors import InputError
-from casbridge.formats.dialects.definition_styles import RULES_NOTE
 from casbridge.formats.dialects.lists import read_lists
+from casbridge.formats.documents.definition_styles import RULES_NOTE
 from casbridge.formats.documents.definitions import NAME_TEXT, Definitions, in_order_of_use
 from casbridge.formats.documents.files import read_text
 from casbridge.formats.parsing.source import Place, Syntax

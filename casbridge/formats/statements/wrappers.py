@@ -9,8 +9,6 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 from casbridge.errors import InputError
-from casbridge.formats.dialects import substitutions
-from casbridge.formats.dialects.wrapper_heads import MAPLE_HEADS, MATHEMATICA_HEADS, Head
 from casbridge.formats.documents.definitions import NAME_TEXT, Scope
 from casbridge.formats.documents.document import (
     Label,
@@ -25,6 +23,8 @@ from casbridge.formats.documents.document import (
 )
 from casbridge.formats.parsing.outer_level import OuterLevel, Range, Token
 from casbridge.formats.parsing.source import Place, Syntax, compact
+from casbridge.formats.statements import substitutions
+from casbridge.formats.statements.wrapper_heads import MAPLE_HEADS, MATHEMATICA_HEADS, Head
 
 Leaf = Callable[[str, Place, Label | None], Iterable[Piece]]
 """The pieces of a text that is arithmetic, or a string."""
@@ -70,7 +70,7 @@ def wrapped_pieces(
     entered = 0
     if syntax is Syntax.MATHEMATICA:
         text, entered = substitutions.without_with(text, place, scope)
-    yield from _Splitter(OuterLevel(text, syntax, place), syntax, scope, leaf).value(
+    yield from _ValueSplitter(OuterLevel(text, syntax, place), syntax, scope, leaf).value(
         Range(0, len(text)), label
     )
     for _ in range(entered):
@@ -81,7 +81,7 @@ def _heads(syntax: Syntax) -> dict[str, Head]:
     return MATHEMATICA_HEADS if syntax is Syntax.MATHEMATICA else MAPLE_HEADS
 
 
-class _Splitter:
+class _ValueSplitter:
     def __init__(self, outer: OuterLevel, syntax: Syntax, scope: Scope, leaf: Leaf) -> None:
         self.outer = outer
         self.syntax = syntax

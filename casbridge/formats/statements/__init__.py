@@ -1,0 +1,1 @@
+"""Cutting the statements of Mathematica, Maple and FORM into entries and text to copy."""
