@@ -81,8 +81,8 @@ def test_an_interruption_leaves_no_container(daemon, tmp_path, interruption):
     wait_until(lambda: containers(daemon, running=True))
     running.send_signal(interruption)
     assert b"Traceback" not in running.communicate(timeout=60)[1]
-    if interruption == signal.SIGKILL:
-        wait_until(lambda: not containers(daemon))
+    # A run that cannot remove it in time is killed, and then the container ends by itself.
+    wait_until(lambda: not containers(daemon))
 
 
 @pytest.mark.parametrize("moment", ["create_container", "start"])

@@ -15,7 +15,7 @@ from casbridge.batch.workers import Workers
 from casbridge.decompose.methods import prepare
 from casbridge.decompose.plan import DecompositionPlan
 from casbridge.errors import CasbridgeError
-from casbridge.formats.documents.document import Document, Entry, Piece
+from casbridge.formats.documents.document import Document, Entry, Piece, Replay
 from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.printing.fraction_text import abbreviation_prefix, abbreviations
 from casbridge.formats.writing import entry_syntax, write_document
@@ -211,8 +211,10 @@ class _Table:
                 if room <= 0:
                     kept.clear()
             yield piece
-        if room > 0:
-            self.document = self.document._replace(pieces=kept)
+        if room > 0 and isinstance(self.document.pieces, Replay):
+            replay = Replay(kept.__iter__)
+            replay.findings = self.document.pieces.findings
+            self.document = self.document._replace(pieces=replay)
 
     def _note(self, record: EntryRecord) -> None:
         self._any_finished = True

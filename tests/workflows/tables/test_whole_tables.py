@@ -17,6 +17,7 @@ import pytest
 
 from casbridge import EngineError
 from casbridge.batch.store import Store
+from casbridge.formats import reading
 from casbridge.workflows.tables import checkpoint, run, task
 
 from support import (
@@ -187,6 +188,15 @@ def test_the_output_is_the_same_for_any_number_of_workers(cli, tmp_path, monkeyp
     one, three = (cli("apart", table, "--abbreviate", "--jobs", jobs) for jobs in (1, 3))
     assert one.status == 0
     assert one.out == three.out
+
+
+@pytest.mark.parametrize("room", [0, 5000, 10**9])
+def test_a_streamed_file_is_written_alike_however_much_is_kept(cli, tmp_path, monkeypatch, room):
+    table = random_table(tmp_path / "in.m", 20)
+    expected = cli("apart", table).out
+    monkeypatch.setattr(reading, "LARGEST_KEPT_IN_MEMORY", 0)
+    monkeypatch.setattr(run, "_MOST_BYTES_KEPT", room)
+    assert cli("apart", table)[:2] == (0, expected)
 
 
 @pytest.fixture(scope="module")
