@@ -66,7 +66,7 @@ def read_document(
     )
     if rules:
         pieces = _with_rules(pieces, rules, syntax)
-    name = _polyratfun(pieces, survey) if syntax is Syntax.FORM else ""
+    name = _polyratfun(pieces, survey) if syntax is Syntax.FORM else survey.polyratfun
     if name and (name != "rat" or polyratfun):
         pieces = _with_polyratfun(pieces, name)
     if syntax is Syntax.FORM and not survey.has_den:

@@ -66,12 +66,17 @@ class Target:
     def syntax(self) -> Syntax:
         """The syntax in which the new texts are wanted."""
         if self.conversion == "form":
-            return Syntax.FORM
+            is_foreign = self.polyratfun and self.document.source_syntax() is not Syntax.FORM
+            # Such texts are read once more in their own dialect, where `den(x)` may be a product.
+            return Syntax.PLAIN if is_foreign else Syntax.FORM
         return Syntax.PLAIN if self.conversion else self.document.syntax
 
     @property
     def polyratfun(self) -> str:
-        return self.document.polyratfun if self.conversion in (None, "form") else ""
+        name = self.document.polyratfun
+        if name and not self.conversion:
+            return name if self.document.source_syntax() is Syntax.FORM else ""
+        return name if self.conversion == "form" else ""
 
     @property
     def has_local_definitions(self) -> bool:
@@ -140,10 +145,13 @@ class Target:
 
         name, document = self.polyratfun, rewrite.document
         outside = outside_variables(document.entries(), name) if name else ()
-        fractions = FormFractions(self.syntax is Syntax.FORM, name, outside)
+        fractions = FormFractions(
+            bool(self.conversion) or self.syntax is Syntax.FORM, name, outside
+        )
         definitions = rewrite.definitions
         if name:
-            trees = ((defined, parse(text, Syntax.FORM)) for defined, text in definitions)
+            syntax = document.source_syntax()
+            trees = ((defined, parse(text, syntax)) for defined, text in definitions)
             definitions = tuple((each, fractions.definition(each, tree)) for each, tree in trees)
 
         def text(entry: Entry, chunks: Iterable[str] | None) -> Iterable[str] | None:

@@ -48,12 +48,17 @@ class LeftAlone:
         self._has_values = self._is_very_first = False
 
     def watch(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
-        place = Place()
+        place, label = Place(), ""
         for piece in pieces:
             if type(piece) is str:
                 pass
             elif isinstance(piece, Entry):
+                if label and has_fraction(label):
+                    self._count(piece.place, label, 0)
+                label = ""
                 self._look_into(piece)
+            elif isinstance(piece, Label):
+                label = piece if "/" in piece else ""
             elif isinstance(piece, Copied):
                 self._count(piece.place, piece, 1, has_value=isinstance(piece, Unread))
             elif isinstance(piece, WrapperStart) and piece.operation is Operation.COPIED:
@@ -66,6 +71,9 @@ class LeftAlone:
 
     def _look_into(self, entry: Entry) -> None:
         text, position = entry.text, 0
+        if ("@" in text or "/." in text or "//" in text) and has_fraction(text):
+            self._count(entry.place, text, 0)
+            return
         while opening := _CALL_OPENING.search(text, position):
             position = opening.end()
             name = _NAME_AT_END.search(text, max(opening.start() - 40, 0), opening.start())

@@ -27,6 +27,7 @@ SEPARATOR_IN_BLOCK = "\0"
 
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]*")
 _NOT_MATHEMATICA = re.compile(r"[^-+*/^(){},=\sA-Za-z0-9;]|[A-Za-z0-9]\s*\(|\*\*|//|\d[eE]|\bpi\b")
+_INDEXED = re.compile(r"\b\w+\[[-\d,{}\s]*\]")
 _TEXTS_REMEMBERED = 1 << 16
 _STRUCTURE = (Entry, Label, ListStart, ListEnd, SumStart, SumEnd, Quoted)
 
@@ -64,6 +65,7 @@ class _Statement:
     def __init__(self) -> None:
         self.sets: set[str] = set()
         self.uses: set[str] = set()
+        self.calls: set[str] = set()
         self.first_entry: Place | None = None
 
 
@@ -144,11 +146,17 @@ class Outline:
             words = words.union(*(self._words_of(text) for _, text in entry.definitions))
             words.difference_update(name for name, _ in entry.definitions)
         statement.uses |= words
+        if self._block.sets:
+            for text in entry.text, *(text for _, text in entry.definitions):
+                statement.calls.update("".join(call.split()) for call in _INDEXED.findall(text))
 
     def _note_label(self, label: Label, is_outermost: bool) -> None:
         self.words |= self._noted_words(f"{label} {label.name}")
         if is_outermost and not label.is_rule:
-            self._statement.sets.update(_WORD.findall(label.name)[:1] or [label.name])
+            # Assigning to G[1,1] does not change G[1,0].
+            is_indexed = _INDEXED.fullmatch(label.name)
+            head = [] if is_indexed else _WORD.findall(label.name)[:1]
+            self._statement.sets.update(head or [label.name])
 
     def _note_copied(self, text: str) -> None:
         self.words |= self._words_of(text) if len(text) < 100 else self._noted_words(text)
@@ -161,7 +169,9 @@ class Outline:
 
     def _end_statement(self) -> None:
         statement, block = self._statement, self._block
-        if not (statement.sets and block.sets) or not block.sets.isdisjoint(statement.uses):
+        if not (statement.sets and block.sets) or not block.sets.isdisjoint(
+            statement.uses | statement.calls
+        ):
             self._block_starts.add(self.statements)
             self._block = block = _Block()
         if statement.first_entry and not block.has_entries:

@@ -24,11 +24,14 @@ from casbridge.algebra.together import together
 from casbridge.formats.documents.document import Entry
 from casbridge.formats.parsing.calls import closing_bracket
 
-_VARIABLE = re.compile(r"[A-Za-z][A-Za-z0-9]*|\[[^\[\]]*\]")
+_VARIABLE = re.compile(r"(?!I\b|\w*_\b)(?:[^\W\d]|\\\[\w+\])(?:\w|\\\[\w+\])*|\[[^\[\]]*\]")
 
 
 def outside_variables(entries: Iterable[Entry], polyratfun: str) -> set[str]:
-    """Those that never stand inside the PolyRatFun, where FORM could not cancel them."""
+    """Those that never stand inside the PolyRatFun, where FORM could not cancel them.
+
+    There are none if the entries do not use the function yet.
+    """
     inside: set[str] = set()
     outside: set[str] = set()
     for entry in entries:
@@ -40,7 +43,7 @@ def outside_variables(entries: Iterable[Entry], polyratfun: str) -> set[str]:
                 position = closing_bracket(text, call.end() - 1)
                 inside |= _variables(text[call.end() : position])
         outside |= _variables(text[position:])
-    return outside - inside
+    return outside - inside if inside else set()
 
 
 def _variables(text: str) -> set[str]:

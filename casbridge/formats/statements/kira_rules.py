@@ -70,16 +70,16 @@ def kira_rules(scanner: Scanner, layout: RuleLayout) -> Iterator[Piece]:
             gap,
             Padding(padding) if zero else _SUM_START,
         )
-        for term in terms or [None]:
-            at = term.start(3) if term else start.end() - 1
+        for term in terms or [start]:
+            at = start.end() - 1 if zero else term.start(3)
             if lines := text.count("\n", counted, at):
                 line, line_start = line + lines, text.rfind("\n", counted, at)
             counted, place = at, Place(file, line, at - line_start)
-            if term:
+            if zero:
+                yield Entry("0", syntax, place, name)
+            else:
                 yield term[1]
                 yield Entry(term[3], syntax, place, name, (), term[2])
-            else:
-                yield Entry("0", syntax, place, name)
         yield from (_SUM_END if terms else "", end[1])
         position = end.end()
     scanner.move_to(position)

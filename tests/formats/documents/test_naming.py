@@ -57,6 +57,12 @@ def test_a_block_ends_where_its_statements_depend_on_each_other():
     assert [style.block_of(entry) for entry in document.entries()] == [0, 0, 1, 2, 3, 4]
 
 
+def test_a_table_of_assignments_is_one_block_until_it_uses_its_own_left_side():
+    document = text_document("G[1,1] = G[1,0]; G[2,1] = x G[1,0]; G[3,1] = G[2, 1];")
+    style = naming_style(document, None)
+    assert [style.block_of(entry) for entry in document.entries()] == [0, 0, 1]
+
+
 @pytest.mark.parametrize("to", ["mathematica", "maple", "form"])
 @pytest.mark.parametrize("is_beside", [False, True])
 def test_the_costs_are_those_of_the_written_file(tmp_path, to, is_beside):

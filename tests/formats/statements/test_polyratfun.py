@@ -80,3 +80,17 @@ def test_any_name_can_be_declared(cli, tmp_path, caplog, text, options):
 def test_an_undeclared_one_must_multiply_every_term(cli, tmp_path, caplog, right, is_taken):
     assert cli("apart", saved(tmp_path, "in.h", f"id f(1) = {right};")).status == 0
     assert ("is read as the PolyRatFun" in caplog.text) == is_taken
+
+
+@pytest.mark.parametrize("command", ["apart", "shrink", "convert"])
+def test_another_format_can_be_written_with_one(cli, tmp_path, command):
+    source = saved(tmp_path, "in.m", r"{f[1] -> + m[1]*(I Log[s]/(\[Mu] (\[Mu]+s)))}")
+    run = cli(command, source, "--to", "form", "--polyratfun", "prf", "-o", tmp_path / "out.h")
+    assert run.status == 0, run.err
+    program = """Symbols Mu, s; CFunctions prf, f, m, Log;
+PolyRatFun prf;
+Local F = f(1)*prf(Mu^2+Mu*s,1);
+#include out.h
+id ln_(s) = Log(s);
+"""
+    assert printed(tmp_path, program) == {"F": "m(1)*Log(s)*i_*prf(1,1)"}

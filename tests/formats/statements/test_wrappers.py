@@ -139,3 +139,9 @@ def test_mathics_agrees(cli, tmp_path):
 @pytest.mark.parametrize("text", ["{G[1] :> 1/y}*", "x - *SeriesData[e, 0, {1/x}, 1]"])
 def test_a_missing_factor_is_refused(cli, text):
     assert "a factor is missing" in cli("apart", "-e", text).err
+
+
+@pytest.mark.parametrize("text", ["{1/x/(x+1) == 0}", "2 (1/x/(x+1) /. rules)", "f @ (1/x)"])
+def test_a_fraction_outside_all_entries_is_counted(cli, tmp_path, caplog, text):
+    assert cli("apart", saved(tmp_path, "in.m", text)).status == 0
+    assert "1 fraction left alone" in caplog.text
