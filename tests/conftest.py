@@ -10,6 +10,9 @@ from casbridge.runners.programs import find_program
 
 from support import Run, need_engine
 
+# Scripts that tests run as programs.
+collect_ignore = ["integration/released"]
+
 ROUTES = [
     *(pytest.param((name, "local"), id=name) for name in ENGINE_NAMES),
     *(
