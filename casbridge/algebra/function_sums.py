@@ -54,10 +54,12 @@ class Accumulator:
         self._waiting: dict[Key, list[fmpq_mpoly]] = {}
 
     def add_term(self, key: Key, numerator: fmpq_mpoly) -> None:
-        waiting = self._waiting.setdefault(key, [])
-        waiting.append(numerator)
-        if len(waiting) > _MOST_WAITING:
-            waiting[:] = [add_polynomials(waiting)]
+        if (waiting := self._waiting.get(key)) is None:
+            self._waiting[key] = [numerator]
+        elif len(waiting) < _MOST_WAITING:
+            waiting.append(numerator)
+        else:
+            waiting[:] = add_polynomials(waiting), numerator
 
     def add(self, value: FunctionSum) -> None:
         for key, numerator in value.items():
@@ -70,8 +72,11 @@ class Accumulator:
                 self.add_term(key, numerator * other)
 
     def total(self) -> FunctionSum:
-        sums = ((key, add_polynomials(waiting)) for key, waiting in self._waiting.items())
-        return {key: numerator for key, numerator in sums if numerator}
+        return {
+            key: numerator
+            for key, waiting in self._waiting.items()
+            if (numerator := add_polynomials(waiting))
+        }
 
 
 class FunctionSums:
@@ -122,6 +127,9 @@ class FunctionSums:
             first, second = second, first
         if len(second) == 1:
             (((monomial, denominator), numerator),) = second.items()
+            if len(first) == 1:  # Most products, and a comprehension would double their cost.
+                (((own, below), above),) = first.items()
+                return {(monomial_product(own, monomial), below + denominator): above * numerator}
             return {
                 (monomial_product(own, monomial), below + denominator): above * numerator
                 for (own, below), above in first.items()

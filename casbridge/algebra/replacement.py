@@ -19,6 +19,7 @@ from casbridge.algebra.expression import (
     Power,
     Product,
     Sum,
+    Symbol,
     children,
 )
 from casbridge.algebra.expression_text import expression_text, unknown_name
@@ -36,6 +37,7 @@ from casbridge.errors import DivisionByZeroError
 from casbridge.watch import tick
 
 _LONGEST_NAMED = 200
+_BRANCHES = (Sum, Product, Power)
 
 
 class Timing(Enum):
@@ -148,7 +150,9 @@ class Replacer:
                 if (node, stage, 1) in self._known:
                     continue
                 pending.append((node, True))
-            pending += [(c, False) for c in children(node) if isinstance(c, Sum | Product | Power)]
+            for child in children(node):
+                if isinstance(child, _BRANCHES):
+                    pending.append((child, False))
 
     def _product(self, expression: Expression, stage: int) -> FunctionSum:
         """Each factor of a denominator is inverted on its own, so none is multiplied out."""
@@ -160,6 +164,8 @@ class Replacer:
                 pending += [(factor, exponent, divides) for factor in node.factors]
             elif isinstance(node, Power):
                 pending.append((node.base, exponent * node.exponent, divides or node.exponent < 0))
+            elif isinstance(node, Symbol) and exponent == 1 and not divides:
+                values.append(self._unknown(node.name, stage))
             else:
                 if divides and exponent >= 0:
                     self._power(node, stage, -1)  # 1/(1/x) has no value at x = 0 either.
@@ -195,7 +201,7 @@ class Replacer:
             return {POLYNOMIAL: self._sums.ring.constant(leaf.value)} if leaf.value else {}
         if isinstance(leaf, Polynomial):
             return self._polynomial(leaf.ring, leaf.value, stage)
-        assert not isinstance(leaf, Sum | Product | Power)
+        assert not isinstance(leaf, _BRANCHES)
         return self._unknown(unknown_name(leaf), stage)
 
     def _unknown(self, name: str, stage: int) -> FunctionSum:

@@ -23,6 +23,7 @@ INPUT = 0
 _NUMBERS = r"-?[0-9]++(?:,-?[0-9]++)*+"
 _INDICES = rf"(?:{_NUMBERS}|(?:{_NUMBERS},)?[{{\[]{_NUMBERS}[}}\]])"
 _PLAIN_INTEGRAL = re.compile(rf'([A-Za-z][A-Za-z0-9]*)[(\[]((?:"?[A-Za-z]\w*"?,)?{_INDICES})[)\]]')
+_KIRA_INTEGRAL = re.compile(r"([A-Za-z][A-Za-z0-9]*+)[(\[]([-0-9,]++)[)\]]")
 _DECORATION = re.compile(r'[][{}"]')
 # FeynCalc, LiteRed and Reduze name the family in the first argument. Kira makes it the head.
 _FAMILY_FIRST = re.compile(
@@ -65,6 +66,9 @@ class Names:
 
     def key(self, name: str, source: int) -> str:
         """Equal for all spellings of an unknown, such as `GLI["box",{1,0}]` and `box(1,0)`."""
+        # Kira's integrals are most of all names, and this is the quickest way for them.
+        if (call := _KIRA_INTEGRAL.fullmatch(name)) and not is_function_name(call[1]):
+            return f"{call[1]}({call[2]})"
         syntax = self._syntaxes[source]
         if (call := _PLAIN_INTEGRAL.fullmatch(name)) and not is_function_name(call[1]):
             key = f"{call[1]}({_DECORATION.sub('', call[2])})"

@@ -73,7 +73,7 @@ class Wrapped(NamedTuple):
 def grouped(pieces: Iterable[Piece]) -> Iterator[Piece | MasterSum | Wrapped]:
     remaining = iter(pieces)
     for piece in remaining:
-        if type(piece) is str or not isinstance(piece, SumStart | WrapperStart):
+        if type(piece) is str or not isinstance(piece, (SumStart, WrapperStart)):
             yield piece
         elif isinstance(piece, SumStart):
             held: list[Piece] = [piece]

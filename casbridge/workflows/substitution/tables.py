@@ -168,14 +168,12 @@ def has_patterns(label: str, syntax: Syntax) -> bool:
 
 def rules_in(document: Document, source: int = 1) -> Iterator[Rule]:
     syntax, label, unused = document.source_syntax(), "", ""
-    for piece in _opened(flattened_pieces(document.pieces)):
-        if type(piece) is str:
-            continue
+    for piece in _opened(document.pieces):
         if isinstance(piece, Label):
             # FORM's `ifmatch` changes no value, but Mathematica's `+=` does.
             is_plain = syntax is Syntax.FORM or not piece.options
             label, unused = (piece.name, unused) if is_plain else ("", unused or piece.name)
-        elif isinstance(piece, Entry | MasterSum | Wrapped):
+        elif isinstance(piece, (Entry, MasterSum, Wrapped)):
             entries = [piece] if isinstance(piece, Entry) else piece.entries()
             if label and (left := _left_side(label, syntax)):
                 yield Rule(source, left[0], entries, left[1])
@@ -194,13 +192,17 @@ def rules_in(document: Document, source: int = 1) -> Iterator[Rule]:
 
 
 def _opened(pieces: Iterable[Piece]) -> Iterator[Piece | MasterSum | Wrapped]:
-    """Of the wrappers, only series stay whole."""
+    """Without plain text. Wrappers are worked out or opened, and only series stay whole."""
     for piece in grouped(pieces):
-        if isinstance(piece, Wrapped) and not piece.series_variables():
-            yield piece.start
-            yield from _opened(piece.inside)
-        else:
+        if type(piece) is str:
+            continue
+        if not isinstance(piece, Wrapped) or piece.series_variables():
             yield piece
+        elif (flat := list(flattened_pieces(piece.pieces)))[0] is piece.start:
+            yield piece.start
+            yield from _opened(flat[1:-1])
+        else:
+            yield from _opened(flat)
 
 
 def _left_side(label: str, syntax: Syntax) -> tuple[str, str] | None:
