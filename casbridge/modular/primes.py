@@ -22,6 +22,10 @@ def is_prime(number: int) -> bool:
     return bool(fmpz(number).is_probable_prime())
 
 
+def is_for_kernels(prime: int) -> bool:
+    return 0 < (1 << WORD_PRIME_BITS) - prime < 2 << _OFFSET_BITS
+
+
 def random_prime(random: Random) -> int:
     """One of about six million primes just below 2^63. It is 1 modulo 4, so that i has a value."""
     return prime_below((1 << WORD_PRIME_BITS) - 3 - 4 * random.getrandbits(_OFFSET_BITS - 2), 4)

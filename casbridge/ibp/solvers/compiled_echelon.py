@@ -21,16 +21,16 @@ _RELATION = -1
 
 class CompiledEchelon:
     def __init__(
-        self, system: System, targets: Sequence[int], extra: Sequence[Equation], has_seeds: bool
+        self, system: System, targets: Sequence[int], extra: Sequence[Equation], only: Sector | None
     ) -> None:
         self._system = system
         point = selection_point(system)
         self._prime = point.prime
-        self._extra = extra
+        self._extra, self._only = extra, only
         self._extra_rows = [*map(Rows(system, point.value), extra)]
         largest = (max(row, default=0) for row in self._extra_rows)
-        families = system.weights if has_seeds or system.mappings else ()
-        self._numbering = Numbering(system, [*families], point, [*targets, *largest])
+        families = [family for family in system.weights if not family.is_formal]
+        self._numbering = Numbering(system, families, point, [*targets, *largest])
         self._rules = GaussJordan(point.prime)
         self._rows: list[SparseRows] = []
         self._pivots = [np.zeros(0, np.int64)]
@@ -38,7 +38,11 @@ class CompiledEchelon:
 
     def add_seeds(self, sector: Sector, levels: Levels, allowed: Levels) -> None:
         pairs = self._numbering.seeded(sector, levels, allowed)
-        self._add(self._numbering.rows(pairs), pairs)
+        rows = self._numbering.rows(pairs)
+        if self._only:
+            code = self._numbering.sector_code(self._only)
+            rows = rows.keeping(self._numbering.sectors[rows.columns] == code)
+        self._add(rows, pairs)
 
     def add_extra(self) -> None:
         rows = self._extra_rows

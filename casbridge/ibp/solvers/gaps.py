@@ -7,7 +7,7 @@ from casbridge.ibp.equations.seeds import Levels
 from casbridge.ibp.equations.system import System
 from casbridge.ibp.families.integrals import Integral, Range
 from casbridge.ibp.families.symmetries import Sector
-from casbridge.ibp.solvers.echelon import Echelon
+from casbridge.ibp.solvers.selection import new_echelon
 
 _MOST_TRIAL_SEEDS = 20_000
 
@@ -56,9 +56,10 @@ def _reducible(
     system: System, sector: Sector, limit: tuple[int, int], weights: list[int]
 ) -> set[int]:
     levels = seeds.up_to(*limit)
-    echelon = Echelon(system, only=sector)
+    equations = seeds.size(sector, levels) * len(system.identities(sector[0]))
+    echelon = new_echelon(system, equations, weights, only=sector)
     echelon.add_seeds(sector, levels, levels)
-    return {weight for weight in weights if weight in echelon.pivots}
+    return {weight for weight in weights if echelon.masters([weight]) != [weight]}
 
 
 def range_lines(ranges: Sequence[Range]) -> list[str]:

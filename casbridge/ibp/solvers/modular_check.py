@@ -5,7 +5,7 @@ from functools import cache
 from math import prod
 from random import SystemRandom
 
-from flint import nmod, nmod_poly
+from flint import fmpq, nmod, nmod_poly
 
 from casbridge.batch.workers import Workers
 from casbridge.errors import VerificationError
@@ -76,7 +76,7 @@ def _whole_values(
     """Each function is found anew as a fraction in t = d - 4, at the point's other coordinates."""
     field, prime = plan.system.field, point.prime
     *fixed, d = (int(x.p) for x in point.coordinates)
-    at_fixed = dict(zip(field.ring.names[:-1], point.coordinates, strict=False))
+    at_fixed: dict[str | int, fmpq] = dict(zip(field.ring.names[:-1], point.coordinates, strict=False))
     one, shift = nmod_poly([1], prime), nmod_poly([CENTRE, 1], prime)
 
     def probe(steps: Array, functions: Array) -> Array:
@@ -96,7 +96,7 @@ def _whole_values(
             denominator = prod((in_t(text) ** n for text, n in factors), start=one)
             whole, rest = divmod(top * denominator, bottom)
             needed = whole.truncate(max(order + _lowest(denominator) + 1, 0))
-            is_right = rest.is_zero() and needed(d - CENTRE) == numerator
+            is_right = rest.is_zero() and int(needed(d - CENTRE)) == numerator
         else:
             is_right = _lowest(top) - _lowest(bottom) > order
         if not is_right:

@@ -36,7 +36,7 @@ class Numbering:
         self._labels = {family: label for label, family in enumerate(self._families)}
         self._width = max((family.size for family in self._families), default=1)
         self._lattice = Lattice(self._width, point.prime)
-        self._inner_bytes = self._width + 2
+        self._inner_bytes = max(family.size for family in system.weights) + 2
         corners = (system.ordering.of_sector(one, 2**one.size - 1) for one in self._families)
         largest = max([1, *listed, *(weight << 8 * self._inner_bytes + 9 for weight in corners)])
         self._key_bytes = (largest.bit_length() + 63) // 64 * 8
@@ -163,7 +163,7 @@ class Numbering:
         codes, mappings, heads = [], [], []
         for sector in sectors.tolist():
             is_zero = system.is_zero(family, sector)
-            mapping = None if is_zero else system.symmetries.mapping(family, sector)
+            mapping = None if is_zero else system.mapping(family, sector)
             codes.append(-1 if is_zero else self.sector_code((family, sector)))
             mappings.append(self._operator(family, mapping) if mapping else NO_MAPPING)
             weight = system.ordering.of_sector(family, sector) << 8 * self._inner_bytes

@@ -5,6 +5,7 @@ for as long as it is left with an integral that has too many dots and numerators
 as a master. Every equation is true, so too few seeds could only leave a master too many.
 """
 
+import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -25,8 +26,25 @@ AnyEchelon: TypeAlias = "Echelon | CompiledEchelon"
 # These hold the relations between masters, also those that only a higher sector shows.
 _LOW_LEVELS = up_to(2, 1) | up_to(1, 2)
 _FURTHEST_MASTER = 4
-# Python eliminates about so many equations while Numba and the kernels load.
-_EQUATIONS_WORTH_COMPILED_CODE = 12_000
+# Python eliminates about so many equations while Numba and the kernels load, and the smaller
+# number while a compiled elimination is set up.
+_EQUATIONS_WORTH_LOADING, _EQUATIONS_WORTH_KERNELS = 12_000, 300
+
+
+def new_echelon(
+    system: System,
+    equations: int,
+    targets: Sequence[int],
+    extra: Sequence[Equation] = (),
+    only: Sector | None = None,
+) -> AnyEchelon:
+    """The quicker kind for so many equations. Both give the same results."""
+    is_loaded = "casbridge.ibp.solvers.compiled_echelon" in sys.modules
+    if equations < (_EQUATIONS_WORTH_KERNELS if is_loaded else _EQUATIONS_WORTH_LOADING):
+        return Echelon(system, extra, only)
+    from casbridge.ibp.solvers.compiled_echelon import CompiledEchelon
+
+    return CompiledEchelon(system, targets, extra, only)
 
 
 def make_plan(
@@ -112,13 +130,7 @@ class _Search:
         seeds.SEEDS.check(sum(sizes.values()), "the number of seeds")
         system = self._system
         equations = sum(size * len(system.identities(one[0])) for one, size in sizes.items())
-        echelon: AnyEchelon
-        if equations + len(extra) < _EQUATIONS_WORTH_COMPILED_CODE:
-            echelon = Echelon(system, extra)
-        else:
-            from casbridge.ibp.solvers.compiled_echelon import CompiledEchelon
-
-            echelon = CompiledEchelon(system, targets, extra, bool(self._allowed))
+        echelon = new_echelon(system, equations + len(extra), targets, extra)
         with Progress("seeds", sum(sizes.values())) as progress:
             for sector, levels in likely.items():
                 self._seed(echelon, sector, levels | self._least[sector], needed.get(sector, set()))

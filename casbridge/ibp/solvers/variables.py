@@ -37,7 +37,7 @@ class ReducedBox:
         is_kept = self.strides > 0
         is_kept[self.unit] &= self.dimensions is None
         self.kept = np.flatnonzero(is_kept)
-        self.ring = ordered_ring(tuple(names[n] for n in self.kept))
+        self.ring = ordered_ring(tuple(names[n] for n in self.kept.tolist()))
 
     def _dimensions(self) -> Array | None:
         """The power of 2 by which each function grows when the variables are scaled by 2."""

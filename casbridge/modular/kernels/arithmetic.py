@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 from casbridge.modular.kernels.compiling import helper
 
 _WORD, _DOUBLE_WORD = ir.IntType(64), ir.IntType(128)
-_PAIR = types.UniTuple(types.int64, 2)
+_PAIR: Any = types.UniTuple(types.int64, 2)  # type: ignore[no-untyped-call]
 _LOW_BITS = (1 << 63) - 1
 
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.core import caching
 from numpy.typing import NDArray
 
 from casbridge.notices import notify_once
@@ -18,11 +18,16 @@ from casbridge.notices import notify_once
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# In a kernel, this widens a small integer, so that a helper is compiled for one type only.
+word: Any = np.int64
+_njit: Any = numba.njit
+_FunctionCache: Any = caching.FunctionCache
+
 _FILES_OF_SHARED_HELPERS = ("arithmetic", "hashing", "recording")
 _NO_CACHE = "compiled code cannot be cached; set NUMBA_CACHE_DIR to a folder with room"
 
 
-class _Cache(FunctionCache):
+class _Cache(_FunctionCache):  # type: ignore[misc]
     """Numba's, but a full disk or a damaged file only costs the time to compile."""
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
@@ -51,7 +56,7 @@ def _digest_of_helpers() -> str:
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache beside the source or else in the user's cache folder."""
-    dispatcher: Any = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
+    dispatcher: Any = _njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
     try:
         dispatcher._cache = _Cache(function)
     except RuntimeError:  # Numba may write to neither place.
@@ -65,7 +70,7 @@ def helper(function: Function) -> Function:
     It counts no references to its arguments, which would cost more than its own work.
     """
     options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(_nrt=False, **options)(function))
+    return cast(Function, _njit(_nrt=False, **options)(function))
 
 
 def grown(array: Array, length: int, fill: int = 0) -> Array:

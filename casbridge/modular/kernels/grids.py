@@ -11,6 +11,7 @@ import numpy as np
 
 from casbridge.modular.kernels.arithmetic import accumulate, plus_product, residue
 from casbridge.modular.kernels.compiling import Array, integers, kernel
+from casbridge.modular.kernels.hashing import code_steps
 from casbridge.modular.kernels.univariate import TO_MONOMIALS
 
 
@@ -42,14 +43,14 @@ class LowerSet:
         return places
 
     def places(self, exponents: Array) -> Array:
-        return self._places(exponents @ _steps(exponents.shape[1]))
+        return self._places(exponents @ code_steps(exponents.shape[1]))
 
     def _places(self, wanted: Array) -> Array:
         order, codes = self._by_code
         found = np.minimum(np.searchsorted(codes, wanted), len(codes) - 1)
         return np.where(codes[found] == wanted, order[found], -1)
 
-    def transform(self, rows: Array, newton: Array, which: int, p: int) -> None:
+    def transform(self, rows: Array, newton: list[Array], which: int, p: int) -> None:
         """Apply one of `univariate.newton_matrices` for each variable, to each row in place."""
         for matrices, (order, starts) in zip(newton, self._fibres, strict=True):
             _along_fibres(rows, order, starts, matrices[which], which >= TO_MONOMIALS, p)
@@ -60,14 +61,14 @@ class LowerSet:
 
     @cached_property
     def _by_code(self) -> tuple[Array, Array]:
-        codes = self.exponents @ _steps(self.exponents.shape[1])
+        codes = self.exponents @ code_steps(self.exponents.shape[1])
         order = np.argsort(codes)
         return order, codes[order]
 
     @cached_property
     def _fibres(self) -> list[tuple[Array, Array]]:
         """For each variable, the points in an order in which that one runs fastest from 0."""
-        fibres, steps = [], _steps(self.exponents.shape[1])
+        fibres, steps = [], code_steps(self.exponents.shape[1])
         codes = self.exponents @ steps
         for column, step in zip(self.exponents.T, steps, strict=True):
             order = np.argsort(codes - column * step, kind="stable")
@@ -76,11 +77,6 @@ class LowerSet:
 
 
 _NO_LIMIT = 1 << 62
-
-
-def _steps(variables: int) -> Array:
-    """Random words. A vector's scalar product with them serves as its name."""
-    return integers([pow(0x9E3779B97F4A7C15, n + 2, (1 << 63) - 25) for n in range(variables)])
 
 
 def count_points(subsets: Array, bounds: Array, limit: int = _NO_LIMIT) -> int:

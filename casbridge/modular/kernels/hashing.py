@@ -1,5 +1,8 @@
 """Finding items by a code of one word, and adding up the terms of a sparse row."""
 
+from functools import cache
+from random import Random
+
 import numpy as np
 
 from casbridge.modular.kernels.arithmetic import plus_product
@@ -7,6 +10,13 @@ from casbridge.modular.kernels.compiling import Array, helper, kernel
 
 EMPTY = -1
 _SCRAMBLE = 0x2545F4914F6CDD1D
+
+
+@cache
+def code_steps(size: int) -> Array:
+    """Random words. The scalar product of a short integer vector with them is its code."""
+    random = Random(size)
+    return np.array([random.getrandbits(63) | 1 for _ in range(size)], np.int64)
 
 
 @helper

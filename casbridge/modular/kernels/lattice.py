@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from casbridge.modular.kernels.compiling import Array, grown, helper, integers, kernel
-from casbridge.modular.kernels.hashing import EMPTY, add_term, locate, slots_for
+from casbridge.modular.kernels.compiling import Array, grown, helper, integers, kernel, word
+from casbridge.modular.kernels.hashing import EMPTY, add_term, code_steps, locate, slots_for
 from casbridge.modular.kernels.sparse import SparseRows
 from casbridge.watch import tick
 
@@ -22,7 +22,7 @@ class _Table(NamedTuple):
     places: Array
     slots: Array
     steps: Array
-    count: Array
+    size: Array
 
 
 class _Operators(NamedTuple):
@@ -43,7 +43,7 @@ class Lattice:
     def __init__(self, width: int, prime: int) -> None:
         self.width = width
         self._prime = prime
-        steps = np.random.default_rng(0).integers(1 << 63, size=width + 1) * 2 + 1
+        steps = code_steps(width + 1)
         empty = np.zeros(0, np.int64)
         vectors = np.zeros((0, width + 1), np.int32)
         self._table = _Table(vectors, empty, empty, empty, steps, np.zeros(1, np.int64))
@@ -55,7 +55,7 @@ class Lattice:
 
     @property
     def vectors(self) -> Array:
-        return self._table.vectors[: self._table.count[0]]
+        return self._table.vectors[: self._table.size[0]]
 
     def numbers(self, vectors: Array) -> Array:
         self._grow(len(self.vectors) + len(vectors))
@@ -111,21 +111,21 @@ class Lattice:
         table = self._table
         if size > len(table.codes):
             vectors, codes, places = (grown(one, 2 * size) for one in table[:3])
-            slots = slots_for(codes, table.count[0])
-            self._table = _Table(vectors, codes, places, slots, table.steps, table.count)
+            slots = slots_for(codes, table.size[0])
+            self._table = _Table(vectors, codes, places, slots, table.steps, table.size)
 
 
 @helper
 def _keep_draft(table: _Table) -> int:
     """The number of the vector that was drafted after the last one."""
-    draft, code = table.count[0], 0
+    draft, code = table.size[0], 0
     for index in range(len(table.steps)):
         code += table.vectors[draft, index] * table.steps[index]
     slot = locate(table.slots, table.codes, code)
     if table.slots[slot] == EMPTY:
         table.slots[slot], table.codes[draft] = draft, code
-        table.count[0] += 1
-    return np.int64(table.slots[slot])  # type: ignore[return-value]
+        table.size[0] += 1
+    return int(word(table.slots[slot]))
 
 
 @helper
@@ -134,10 +134,10 @@ def _shifted(table: _Table, number: int, up: int, down: int) -> int:
     code += (table.steps[up] if up >= 0 else 0) - (table.steps[down] if down >= 0 else 0)
     found = table.slots[locate(table.slots, table.codes, code)]
     if found != EMPTY:
-        return np.int64(found)  # type: ignore[return-value]
+        return int(word(found))
     for index in range(len(table.steps)):
         change = (1 if index == up else 0) - (1 if index == down else 0)
-        table.vectors[table.count[0], index] = table.vectors[number, index] + change
+        table.vectors[table.size[0], index] = table.vectors[number, index] + change
     return _keep_draft(table)
 
 
@@ -146,7 +146,7 @@ def _numbers(table: _Table, vectors: Array) -> Array:
     numbers = np.empty(len(vectors), np.int64)
     for row in range(len(vectors)):
         for index in range(len(table.steps)):
-            table.vectors[table.count[0], index] = vectors[row, index]
+            table.vectors[table.size[0], index] = vectors[row, index]
         numbers[row] = _keep_draft(table)
     return numbers
 
@@ -169,7 +169,7 @@ def _expand(
         first_term, last_term = operators.starts[operator], operators.starts[operator + 1]
         start = end = rows.starts[row]
         room = last_term - first_term + 2
-        if start + room > len(columns) or table.count[0] + room > len(places):
+        if start + room > len(columns) or table.size[0] + room > len(places):
             return row, room
         if operators.labels[operator] == NO_INDEX:
             for term in range(first_term, last_term):
@@ -182,7 +182,7 @@ def _expand(
                     )
             rows.starts[row + 1] = end
             continue
-        draft = table.count[0]
+        draft = table.size[0]
         for index in range(width):
             table.vectors[draft, index] = 0
         for index in range(width):
@@ -193,7 +193,7 @@ def _expand(
         for index in range(width):
             for _ in range(-table.vectors[seed, index]):
                 room = (end - start) * (width + 2) + 1
-                if start + room > len(columns) or table.count[0] + room > len(places):
+                if start + room > len(columns) or table.size[0] + room > len(places):
                     return row, room + 1
                 stop = end
                 for term in range(first_term, last_term):

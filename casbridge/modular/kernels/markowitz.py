@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from casbridge.modular.kernels.compiling import Array, helper, kernel
+from casbridge.modular.kernels.compiling import Array, helper, kernel, word
 from casbridge.modular.kernels.hashing import EMPTY, locate, slots_for
 from casbridge.modular.kernels.recording import (
     ZERO,
@@ -31,7 +31,7 @@ class _Matrix(NamedTuple):
     entries: Array
     codes: Array
     slots: Array
-    count: Array
+    used: Array
     row_heads: Array
     column_heads: Array
     row_sizes: Array
@@ -101,13 +101,13 @@ def _entry(work: _Matrix, row: int, column: int) -> int:
     code = row << 32 | column
     slot = locate(work.slots, work.codes, code)
     if work.slots[slot] == EMPTY:
-        new = work.slots[slot] = work.count[0]
-        work.count[0] += 1
+        new = work.slots[slot] = work.used[0]
+        work.used[0] += 1
         work.codes[new], work.entries[new, _ROW], work.entries[new, _COLUMN] = code, row, column
         work.entries[new, _NEXT_IN_ROW], work.row_heads[row] = work.row_heads[row], new
         work.entries[new, _NEXT_IN_COLUMN] = work.column_heads[column]
         work.column_heads[column] = new
-    return np.int64(work.slots[slot])  # type: ignore[return-value]
+    return int(word(work.slots[slot]))
 
 
 @helper
@@ -192,27 +192,27 @@ def _eliminate(
                 work.column_sizes[entries[entry, _COLUMN]] -= 1
             entry = entries[entry, _NEXT_IN_ROW]
         room = (height + 1) * (length + 1)
-        if graph.size[0] + room > len(graph.values) or work.count[0] + room > len(entries):
+        if graph.size[0] + room > len(graph.values) or work.used[0] + room > len(entries):
             return _FULL
         scale = record_negated_inverse(
-            graph, np.int64(entries[_entry(work, row, column), _NODE]), p
+            graph, word(entries[_entry(work, row, column), _NODE]), p
         )
         scaled = beside[:length] if on_diagonal and length < height else below[:height]
         for entry in scaled:
-            node = np.int64(entries[entry, _NODE])
-            entries[entry, _NODE] = record_plus_product(graph, np.int64(ZERO), node, scale, p)
+            node = word(entries[entry, _NODE])
+            entries[entry, _NODE] = record_plus_product(graph, word(ZERO), node, scale, p)
         for lower in below[:height]:
-            other, factor = np.int64(entries[lower, _ROW]), np.int64(entries[lower, _NODE])
+            other, factor = word(entries[lower, _ROW]), word(entries[lower, _NODE])
             work.row_sizes[other] -= 1
             for upper in beside[:length]:
-                entry = _entry(work, other, np.int64(entries[upper, _COLUMN]))
-                old, term = np.int64(entries[entry, _NODE]), np.int64(entries[upper, _NODE])
+                entry = _entry(work, other, word(entries[upper, _COLUMN]))
+                old, term = word(entries[entry, _NODE]), word(entries[upper, _NODE])
                 _assign(work, entry, record_plus_product(graph, old, factor, term, p))
         # Costs that rose are noticed when their columns come up. These may have fallen.
         for place in range(0 if len(order) else length + (height if on_diagonal else 0)):
             is_beside = place < length
             entry = beside[place] if is_beside else below[place - length]
-            other = np.int64(entries[entry, _COLUMN if is_beside else _ROW])
+            other = word(entries[entry, _COLUMN if is_beside else _ROW])
             if other < size:
                 cost = _cheapest(work, other, size, on_diagonal, scratch)[0]
                 if cost < costs[other]:

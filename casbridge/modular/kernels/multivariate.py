@@ -1,6 +1,7 @@
 """Values of sparse polynomials in several variables, modulo a prime."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from flint import fmpq_mpoly
@@ -17,7 +18,7 @@ class Polynomials:
         self._exponents = [np.array(one.monoms(), np.int16) for one in polynomials]
         self._coefficients = [[int(number.p) for number in one.coeffs()] for one in polynomials]
 
-    def values(self, points: Array, p: int, is_wanted: Array | None = None) -> Array:
+    def values(self, points: Array, p: int, is_wanted: Any = None) -> Array:
         """One row for each polynomial. Those that are not wanted get the value 1."""
         result = np.ones((len(self._exponents), len(points)), np.int64)
         for row in range(len(result)) if is_wanted is None else np.flatnonzero(is_wanted):

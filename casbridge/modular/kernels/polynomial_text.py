@@ -82,7 +82,7 @@ def _text_value(data: Array, codes: Array, point: Array, p: int) -> int:
             is_number = is_number if length else is_digit
             if is_number and not is_digit:
                 return -1
-            digit = np.int64(byte) - (_ZERO if is_number else 0)
+            digit = int(byte) - (_ZERO if is_number else 0)
             word, length = add(multiply(word, 10 if is_number else 256, p), digit, p), length + 1
             continue
         if length:

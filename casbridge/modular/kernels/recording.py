@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from casbridge.modular.kernels.arithmetic import inverse, plus_product
-from casbridge.modular.kernels.compiling import Array, grown, helper, integers
+from casbridge.modular.kernels.compiling import Array, grown, helper, integers, word
 from casbridge.modular.kernels.hashing import EMPTY, locate, slots_for
 
 ZERO, ONE, MINUS_ONE = 0, 1, 2
@@ -40,7 +40,7 @@ def _node(graph: Graph, value: int, a: int, b: int, c: int) -> int:
         graph.operands[node, 0], graph.operands[node, 1], graph.operands[node, 2] = a, b, c
         graph.values[node] = value
         graph.size[0] += 1
-    return np.int64(graph.slots[slot])  # type: ignore[return-value]
+    return int(word(graph.slots[slot]))
 
 
 @helper

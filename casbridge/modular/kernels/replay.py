@@ -8,6 +8,7 @@ import numpy as np
 from casbridge.modular.kernels.arithmetic import accumulate, inverse, multiply, power, residue
 from casbridge.modular.kernels.compiling import Array, helper, integers, kernel
 from casbridge.modular.kernels.recording import INPUT, INVERSE, Graph, Recorder
+from casbridge.modular.primes import is_for_kernels
 
 LANES = 16
 # Cells that an instruction takes: its kind, two cells, and then the pairs of factors.
@@ -85,6 +86,8 @@ class Tape:
 
     def replay(self, points: Array, results: Array, p: int) -> Array:
         """One row of values for each result. A singular point raises ZeroDivisionError."""
+        if not is_for_kernels(p):
+            raise ValueError(f"the kernels cannot work modulo {p}")
         code = self._code(results)
         cells = np.zeros((code.cells + 2, LANES), np.int64)  # Inversions use the last two.
         for node, numerator, denominator in self._constants:

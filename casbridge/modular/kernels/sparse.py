@@ -103,7 +103,7 @@ class GaussJordan:
 
     def __init__(self, prime: int) -> None:
         self._prime = prime
-        self._rules = _Rules(*(np.zeros(0, np.int64) for _ in range(8)), np.zeros(2, np.int64))
+        self._rules = _Rules(*(np.zeros(size, np.int64) for size in [0] * 8 + [2]))
 
     def insert(self, rows: SparseRows, keys: Array) -> Array:
         """The pivot that each row gave, or NO_PIVOT if it follows from earlier rows."""
@@ -138,7 +138,7 @@ class GaussJordan:
         if len(rules.first) < width:
             size = width + width // 2
             by_column = [grown(rules.first, size, -1), *(grown(one, size) for one in rules[1:6])]
-            rules = _Rules(*by_column, *rules[6:])
+            rules = _Rules._make([*by_column, *rules[6:]])
         if _is_full(rules):
             live = np.flatnonzero(rules.first >= 0)
             kept = _gathered(rules.first[live], rules.length[live], rules.columns, rules.values)

@@ -83,7 +83,7 @@ class Residues(NamedTuple):
         total = np.where(digits[-1] > top // 2, digits[-1] - top, digits[-1])
         for place in reversed(range(len(self.primes) - 1)):
             total = total.astype(object) * self.primes[place] + digits[place].astype(object)
-        return total
+        return np.asarray(total)
 
 
 def _reduced(numerators: list[int], denominator: int) -> Lifted:

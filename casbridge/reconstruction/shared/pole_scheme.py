@@ -118,8 +118,8 @@ class PoleScheme:
         probed = np.zeros((pieces, nodes, used), np.int64)
         place_of = {level: place for place, (level, _) in enumerate(system.chosen)}
         for _, layer, _ in self.needs:
-            own = values.of(self._function, layer)
-            probed[place_of[layer.level], layer.node, : len(own)] = own
+            row = values.of(self._function, layer)
+            probed[place_of[layer.level], layer.node, : len(row)] = row
         parts, found = np.zeros((pieces, nodes, len(points)), np.int64), {}
         # By piece, node and point: minus its value, as far as its parts are known.
         negated = np.zeros_like(probed)

@@ -174,9 +174,9 @@ class _Splitter:
             done += len(new)
             onward = survey.steps.extrapolation(steps, done, prime)[-len(new) :]
             table = product(onward, by_step, prime).reshape(len(new), count, -1)
-            table = table.transpose(1, 0, 2).reshape(count, -1)
+            crossed = table.transpose(1, 0, 2).reshape(count, -1)
             points = lines.points_on(self._line, new, prime)
-            parts = parts_at(survey, self.variable, basis, points, table, prime)
+            parts = parts_at(survey, self.variable, basis, points, crossed, prime)
             return np.asarray(parts.reshape(-1, len(new))[rows])
 
         tops, bottoms = lines.fractions_on_line(probe, count * len(basis), survey.steps, prime)

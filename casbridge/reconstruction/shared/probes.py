@@ -65,6 +65,7 @@ class ProbeStore:
     def __init__(self, path: Path | None, fingerprint: str) -> None:
         self._path, self._fingerprint = path, fingerprint
         self._store: Store | None = None
+        self._new: set[str] = set()
         self.made = self.reused = 0
 
     def _opened(self) -> Store:
@@ -72,11 +73,15 @@ class ProbeStore:
             self._store = Store(self._path, "reduction probes", FORMAT_VERSION, self._fingerprint)
         return self._store
 
-    def get(self, key: str) -> Array | None:
-        data = self._opened().get_bytes(key) if self._path else None
-        return None if data is None else np.frombuffer(data, "<i8")
+    def get(self, key: str, points: int) -> Array | None:
+        if not self._path or (data := self._opened().get_bytes(key)) is None:
+            return None
+        self.reused += 0 if key in self._new else points
+        return np.frombuffer(data, "<i8").reshape(-1, points)
 
     def put(self, key: str, values: Array) -> None:
+        self.made += values.shape[1]
+        self._new.add(key)
         if self._path:
             self._opened().put(key, values.astype("<i8").tobytes())
 
@@ -133,20 +138,18 @@ class Probes:
                 functions = integers(requests[number].functions[rows])
                 asked = f"{self._name} {prime} {len(points)}".encode(), points, functions
                 key = sha256(b"".join(map(bytes, asked))).hexdigest()[:32]
-                if (stored := self._store.get(key)) is None:
+                if (stored := self._store.get(key, len(points))) is None:
                     pending[serial] = key, number, first, rows
                     yield _Batch(serial, points, functions, prime)
                 else:
-                    keep(number, first, rows, stored.reshape(len(rows), -1))
-                    self._store.reused += len(points)
+                    keep(number, first, rows, stored)
                     progress.skip(len(points), len(points))
 
         with Progress("probes", sum(one.lengths.max(initial=0) for one in requests)) as progress:
             for serial, values in self._workers.unordered(missing(progress)):
-                key, *place = pending.pop(serial)
-                keep(*place, values)
+                key, number, first, rows = pending.pop(serial)
+                keep(number, first, rows, values)
                 self._store.put(key, values)
-                self._store.made += values.shape[1]
                 progress.advance(values.shape[1])
         return answers
 
