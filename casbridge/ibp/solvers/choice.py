@@ -1,11 +1,20 @@
 """Which solver a reduction gets."""
 
+from math import comb
 from typing import NamedTuple
 
 from casbridge.batch.chunks import Scheduler
 from casbridge.ibp.database import Run
 from casbridge.ibp.solvers import exact
 from casbridge.ibp.solvers.elimination import Plan
+from casbridge.notices import inform
+
+_FEWEST_EQUATIONS = 3000
+_MOST_COMPUTED_FOR_EACH_WANTED = 3
+_MOST_VARIABLES_UNMEASURED = 6
+_TARGETS_MEASURED = 3
+# Both count all monomials up to the total degree, which is several times the number that occur.
+_MOST_EXACT_TERMS, _MOST_DENSE_TERMS = 100_000, 10**9
 
 
 class SolverSettings(NamedTuple):
@@ -19,7 +28,47 @@ class SolverSettings(NamedTuple):
 
 def choose(plan: Plan, settings: SolverSettings) -> str:
     """The solver that `settings` names or that `auto` picks."""
-    return "exact" if settings.solver == "auto" else settings.solver
+    if settings.solver != "auto":
+        return settings.solver
+    solver, reason = _likely_quicker(plan)
+    inform(f"using the {solver} solver: {reason}")
+    return solver
+
+
+def _likely_quicker(plan: Plan) -> tuple[str, str]:
+    """The exact solver pays for every intermediate coefficient, and more the longer they are.
+
+    The modular solver pays a few seconds at the start, and then for the final ones only.
+    """
+    if len(plan.equations) < _FEWEST_EQUATIONS:
+        return "exact", f"there are only {len(plan.equations):,} equations to solve"
+    computed = sum(map(len, plan.steps.values()))
+    wanted = sum(len(plan.steps.get(target, ())) for target in plan.targets)
+    share = f"{wanted:,} of {computed:,} coefficients on the way are wanted"
+    is_roundabout = computed > _MOST_COMPUTED_FOR_EACH_WANTED * wanted
+    variables = len(plan.system.field.ring.names)
+    if is_roundabout and variables <= _MOST_VARIABLES_UNMEASURED:
+        return "modular", share
+    if variables <= 2:
+        return "exact", share
+    from casbridge.ibp.solvers.modular import numerator_degree
+
+    degree, variables = numerator_degree(plan._replace(targets=_hardest_targets(plan)))
+    terms = comb(degree + variables, variables)
+    size = f"numerators reach degree {degree} in {variables} variables"
+    if terms > _MOST_DENSE_TERMS:
+        return "exact", f"{size}, which is too many terms to interpolate"
+    if is_roundabout or terms > _MOST_EXACT_TERMS:
+        return "modular", size
+    return "exact", f"{share}, and {size}"
+
+
+def _hardest_targets(plan: Plan) -> list[int]:
+    """Those with the most masters, and those with the most dots and numerators."""
+    integrals, targets = plan.system.integrals, [one for one in plan.targets if plan.steps.get(one)]
+    by_masters = sorted(targets, key=lambda one: len(plan.steps[one]))
+    by_powers = sorted(by_masters, key=lambda one: integrals[one].dots + integrals[one].rank)
+    return sorted({*by_masters[-_TARGETS_MEASURED:], *by_powers[-_TARGETS_MEASURED:]})
 
 
 def solve(plan: Plan, run: Run, settings: SolverSettings) -> None:

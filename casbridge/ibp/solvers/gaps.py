@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from casbridge.batch.progress import Progress
 from casbridge.ibp.equations import seeds
 from casbridge.ibp.equations.seeds import Levels
 from casbridge.ibp.equations.system import System
@@ -28,24 +29,24 @@ def leftovers(
         if integral not in system.ordering.preferred and beyond not in allowed.get(sector, ()):
             doubtful.setdefault(sector, []).append(master)
     found: dict[int, Range] = {}
-    for sector, weights in doubtful.items():
-        dots = max(system.integrals[weight].dots for weight in weights)
-        rank = max(system.integrals[weight].rank for weight in weights)
-        trials = [(dots, rank), (dots, rank + 1), (dots + 1, rank), (dots + 1, rank + 1)]
-        if seeds.size(sector, seeds.up_to(*trials[-1])) > _MOST_TRIAL_SEEDS:
-            reducible, enough = {w for w in weights if _is_far(system.integrals[w])}, trials[1]
-        elif reducible := _reducible(system, sector, trials[-1], weights):
-            enough = next(
-                (
-                    one
-                    for one in trials[:-1]
-                    if _reducible(system, sector, one, weights) == reducible
-                ),
-                trials[-1],
-            )
-        for weight in reducible:
-            found[weight] = Range(*sector, sector[1].bit_count() + enough[0], enough[1])
+    with Progress("sectors", len(doubtful)) as progress:
+        for sector, weights in doubtful.items():
+            found |= _leftovers_in(system, sector, weights)
+            progress.advance()
     return found
+
+
+def _leftovers_in(system: System, sector: Sector, weights: list[int]) -> dict[int, Range]:
+    dots = max(system.integrals[weight].dots for weight in weights)
+    rank = max(system.integrals[weight].rank for weight in weights)
+    *smaller, largest = (dots, rank), (dots, rank + 1), (dots + 1, rank), (dots + 1, rank + 1)
+    enough = smaller[1]
+    if seeds.size(sector, seeds.up_to(*largest)) > _MOST_TRIAL_SEEDS:
+        reducible = {weight for weight in weights if _is_far(system.integrals[weight])}
+    elif reducible := _reducible(system, sector, largest, weights):
+        suffice = (one for one in smaller if _reducible(system, sector, one, weights) == reducible)
+        enough = next(suffice, largest)
+    return dict.fromkeys(reducible, Range(*sector, sector[1].bit_count() + enough[0], enough[1]))
 
 
 def _is_far(integral: Integral) -> bool:

@@ -9,15 +9,19 @@ from contextlib import closing
 from functools import cache
 from itertools import groupby
 
+import numpy as np
+
 from casbridge.batch.chunks import Scheduler
 from casbridge.ibp.database import ColumnWriter, Run
 from casbridge.ibp.solvers.elimination import Plan
 from casbridge.ibp.solvers.modular_check import CENTRE, check_stored
 from casbridge.ibp.solvers.recorded import record
 from casbridge.ibp.solvers.variables import ReducedBox, Restorer
+from casbridge.modular.kernels.compiling import Array
 from casbridge.notices import inform
 from casbridge.reconstruction.failures import MismatchError, ReconstructionError
 from casbridge.reconstruction.probing.seeded_random import SeededRandom
+from casbridge.reconstruction.shared import lines
 from casbridge.reconstruction.shared.driver import Block, Resources, reconstruct_all
 from casbridge.reconstruction.shared.probes import ProbeStore
 from casbridge.reconstruction.shared.survey import Expansion
@@ -53,8 +57,7 @@ class _Table:
     def __init__(self, plan: Plan, run: Run, series: int | None) -> None:
         self._plan, self._run, self._series = plan, run, series
         self._field = plan.system.field
-        tape, self._pairs = record(plan)
-        self.box = ReducedBox(tape, self._field.ring.names, _mass_dimensions(plan))
+        self.box, self._pairs = _recorded_box(plan)
         self._restorer = Restorer(self.box, self._field)
         self._name = cache(lambda weight: str(plan.system.integrals[weight]))
 
@@ -94,6 +97,24 @@ class _Table:
     def check(self, jobs: int | None) -> None:
         stored = (self._run.column(self._name(master)) or b"" for master in self._plan.masters)
         check_stored(self._plan, stored, jobs, self._series, self.box, self._pairs)
+
+
+def numerator_degree(plan: Plan) -> tuple[int, int]:
+    """The highest total degree of a numerator, and the number of variables that it would take."""
+    box, pairs = _recorded_box(plan)
+    random, variables = SeededRandom(0), len(box.ring.names)
+    prime, line = lines.prime_for(random), lines.random_line(random, np.ones(variables, np.int64))
+
+    def probe(steps: Array, functions: Array) -> Array:
+        return box(lines.points_on(line, steps, prime), functions, prime)
+
+    numerators, _ = lines.fractions_on_line(probe, len(pairs), lines.Nodes(random, "line"), prime)
+    return numerators.shape[1] - 1, variables
+
+
+def _recorded_box(plan: Plan) -> tuple[ReducedBox, list[tuple[int, int]]]:
+    tape, pairs = record(plan)
+    return ReducedBox(tape, plan.system.field.ring.names, _mass_dimensions(plan)), pairs
 
 
 def _mass_dimensions(plan: Plan) -> list[int]:

@@ -76,7 +76,9 @@ def _whole_values(
     """Each function is found anew as a fraction in t = d - 4, at the point's other coordinates."""
     field, prime = plan.system.field, point.prime
     *fixed, d = (int(x.p) for x in point.coordinates)
-    at_fixed: dict[str | int, fmpq] = dict(zip(field.ring.names[:-1], point.coordinates, strict=False))
+    at_fixed: dict[str | int, fmpq] = dict(
+        zip(field.ring.names[:-1], point.coordinates, strict=False)
+    )
     one, shift = nmod_poly([1], prime), nmod_poly([CENTRE, 1], prime)
 
     def probe(steps: Array, functions: Array) -> Array:

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from random import SystemRandom
 from typing import Any
 
-from flint import fmpq, fmpz, fmpz_mod_ctx, nmod
+from flint import fmpq, fmpz_mod_ctx, nmod
 
 from casbridge.batch.progress import Progress
 from casbridge.errors import InputError, VerificationError
 from casbridge.ibp.equations.system import Rows
 from casbridge.ibp.points import ModularPoint
 from casbridge.ibp.solvers.elimination import Plan, reachable
+from casbridge.modular.primes import is_prime
 
 
 def check(plan: Plan, point: ModularPoint, columns: Mapping[int, Mapping[int, int]]) -> None:
@@ -56,7 +56,7 @@ def coefficients_at(
     if len(point) != len(names):
         raise InputError(f"expected a value for each of {', '.join(names)}")
     coordinates = [fmpq(Fraction(x).numerator, Fraction(x).denominator) for x in point]
-    if modulus is not None and _is_prime(modulus):
+    if modulus is not None and is_prime(modulus):
         return [int(x) for x in _solved(plan, pairs, coordinates, _residues(modulus))]
     # Modulo a prime power a pivot may have no inverse although the result has a value.
     exact = [Fraction(int(x.p), int(x.q)) for x in _solved(plan, pairs, coordinates, fmpq)]
@@ -66,11 +66,6 @@ def coefficients_at(
         return [x.numerator * pow(x.denominator, -1, modulus) % modulus for x in exact]
     except ValueError:
         raise ZeroDivisionError("a coefficient has a pole at this point") from None
-
-
-@lru_cache(maxsize=64)
-def _is_prime(modulus: int) -> bool:
-    return bool(fmpz(modulus).is_probable_prime())
 
 
 def _residues(prime: int) -> Callable[[fmpq], Any]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from flint import fmpq_mpoly
 
 from casbridge.ibp.coefficients import Coefficient, Field
-from casbridge.ibp.equations.system import Rows
-from casbridge.ibp.solvers.elimination import Plan
+from casbridge.ibp.equations.system import Row, Rows
+from casbridge.ibp.solvers.elimination import Plan, reachable
 from casbridge.modular.kernels.compiling import integers
 from casbridge.modular.kernels.linear_solve import record_solution
 from casbridge.modular.kernels.recording import Recorded, Recorder
@@ -32,13 +32,15 @@ def record(plan: Plan) -> RecordedSolve:
     prime = random_prime(random)
     recorder = Recorder([random.randrange(prime) for _ in field.ring.names], prime)
     write = Rows(plan.system, _Converter(field, recorder))
-    pivots = sorted(plan.equations)
+    written: dict[int, Row] = {}
+    targets = [target for target in plan.targets if target in plan.equations]
+    pivots = reachable(
+        targets, plan.equations, lambda w: written.setdefault(w, write(plan.equations[w]))
+    )
     columns = {weight: n for n, weight in enumerate((*pivots, *plan.masters))}
     rows = [
-        {columns[w]: x.node for w, x in write(plan.equations[pivot]).items() if w in columns}
-        for pivot in pivots
+        {columns[w]: x.node for w, x in written.pop(one).items() if w in columns} for one in pivots
     ]
-    targets = [target for target in plan.targets if target in plan.equations]
     wanted = integers([columns[target] for target in targets])
     solution = record_solution(
         recorder.graph(), SparseRows.of(rows), len(plan.masters), wanted, prime

@@ -194,9 +194,7 @@ def _eliminate(
         room = (height + 1) * (length + 1)
         if graph.size[0] + room > len(graph.values) or work.used[0] + room > len(entries):
             return _FULL
-        scale = record_negated_inverse(
-            graph, word(entries[_entry(work, row, column), _NODE]), p
-        )
+        scale = record_negated_inverse(graph, word(entries[_entry(work, row, column), _NODE]), p)
         scaled = beside[:length] if on_diagonal and length < height else below[:height]
         for entry in scaled:
             node = word(entries[entry, _NODE])
