@@ -8,7 +8,7 @@ from math import prod
 from operator import getitem, mul
 from typing import Any, Generic, TypeVar
 
-from flint import fmpq, fmpq_mpoly, fmpz, nmod
+from flint import fmpq, fmpq_mpoly, nmod
 
 from casbridge.algebra.expression import Expression, Leaf, Number, Polynomial, Shared, fold
 from casbridge.algebra.expression_text import unknown_name
@@ -18,6 +18,7 @@ from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.algebra.ring import Ring
 from casbridge.algebra.root_values import AdjoinedRoots
 from casbridge.algebra.roots import MINUS_ONE, square_root
+from casbridge.modular.primes import prime_below
 
 Scalar = TypeVar("Scalar", fmpq, nmod)
 
@@ -197,9 +198,7 @@ def random_point(with_roots: bool = True) -> Point[nmod]:
 
     The prime is 1 modulo 4, so that the imaginary unit has a value.
     """
-    prime = (_random_bits(59) | 1 << 59) * 4 + 1
-    while not fmpz(prime).is_probable_prime():
-        prime += 4
+    prime = prime_below((_random_bits(59) | 1 << 59) * 4 + 1, 4)
 
     def coordinate(name: str) -> fmpq:
         if name in IMAGINARY_UNIT_NAMES:

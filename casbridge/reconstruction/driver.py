@@ -63,7 +63,7 @@ def reconstruct_entries(
 def _surveys(
     targets: Iterable[Target], candidates: Sequence[Factor], exact: bool
 ) -> Iterator[Survey]:
-    """A nonlinear factor is dear to find, so one entry's are candidates for the next."""
+    """Nonlinear factors take many probes, so those of one entry are tried on the next."""
     listed = dict.fromkeys(candidates)
     for target in targets:
         with suppress(MismatchError):
@@ -92,7 +92,7 @@ def explained(prober: Prober, finished: Sized = ()) -> Iterator[None]:
 
 
 class _Check:
-    """Values at points and primes that owe nothing to the seed, and that no method sees."""
+    """Values for the final check, at points and primes that do not depend on the seed."""
 
     def __init__(self, prober: Prober, ring: Ring) -> None:
         self._prober = prober

@@ -10,12 +10,13 @@ from hashlib import shake_128
 from math import isqrt
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly, fmpz, nmod_mat
+from flint import fmpq, fmpq_mpoly, nmod_mat
 from numpy.typing import NDArray
 
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring
+from casbridge.modular.primes import is_prime
 from casbridge.watch import tick
 
 Relation = dict[int, fmpq]
@@ -65,7 +66,7 @@ def linear_relations(
 
 def _primes() -> Iterator[int]:
     """Below 2^31, so that a product of residues fits NumPy's integers."""
-    return (n for n in range(2**31 - 1, 0, -2) if fmpz(n).is_prime())
+    return (n for n in range(2**31 - 1, 0, -2) if is_prime(n))
 
 
 def _involved(relations: dict[int, dict[int, int]], order: Sequence[int]) -> list[int]:

@@ -1,4 +1,11 @@
-"""Recipe 1 of Heller and von Manteuffel, "MultivariateApart": the powers of candidate factors."""
+"""The powers of candidate factors in a denominator, from exact values.
+
+This is Recipe 1 of Heller and von Manteuffel, "MultivariateApart", arXiv:2101.08283. For
+
+    r = N / (d_1^a_1 ... d_m^a_m)                                                      (eq. 25)
+
+at an integer point, a prime that divides only d_i divides the denominator of r just a_i times.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -50,7 +57,7 @@ def guess_from_exact_values(target: Target, candidates: Sequence[Factor]) -> Den
 
 
 def _guess_from_a_line(target: Target, candidates: Sequence[Factor]) -> DenominatorPowers:
-    """The same for a black box that works modulo primes only, at the price of one slice."""
+    """For a black box that works modulo primes only: read the powers off one line."""
     found = generic_survey(target, next(primes(target.random)), {}).absorb(candidates)
     powers = {factor: max(found.multiplier.get(factor, 0), 0) for factor in candidates}
     return DenominatorPowers(powers, found.generic.denominator.is_constant())
@@ -61,8 +68,9 @@ def _marked_values(
 ) -> Iterator[tuple[fmpq, list[int], list[int]]]:
     """Values of the function and of the candidates, and each candidate's mark.
 
-    The paper's mark is the largest prime factor. Here it is all that the candidate's value
-    shares with no other and with no small prime, which takes no factoring.
+    A mark is a divisor of one candidate's value, and of no other's. The paper takes the largest
+    prime factor. Here it is what is left without small and shared factors, which needs no
+    factoring.
     """
     polynomials = [factor.in_ring(target.ring) for factor in candidates]
     for bits in count(64, 4):  # The more candidates, the longer the values that all have a mark.
@@ -85,7 +93,7 @@ def _coprime_part(number: int, other: int) -> int:
 
 
 def _multiplicity(mark: int, denominator: int) -> int:
-    """How often most of the mark divides: a lesser prime of it may cancel by chance."""
+    """How often the mark divides. A small part of it may be missing, having cancelled by chance."""
     power = 0
     while (common := gcd(mark, denominator)) ** 2 > mark:
         denominator //= common

@@ -31,7 +31,7 @@ class ShiftedDenominator:
         return {power: self._part(power, part.degree()) for power, part in on_line.items()}
 
     def _part(self, power: int, total_degree: int) -> nmod_mpoly:
-        """From the top degree down, so that what the shift adds can be subtracted."""
+        """One degree at a time from the top, as the shift adds higher degrees to lower ones."""
         prime, anchors = self._function.prime, self._generic.line.direction
         degrees = [axis[power].degree() if power in axis else 0 for axis in self._axes]
         order = sorted(range(len(degrees)), key=degrees.__getitem__)

@@ -31,7 +31,7 @@ def anchors(target: Target, prime: int) -> Coordinates:
 
 
 class Survey(NamedTuple):
-    """The target times the `multiplier` is a polynomial, which `generic` and `axes` slice.
+    """The target times the `multiplier` is a polynomial. `generic` and `axes` have it on lines.
 
     Factors of the denominator have positive powers, and factors of the numerator negative ones.
     """

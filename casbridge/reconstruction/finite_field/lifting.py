@@ -54,7 +54,7 @@ def residue_of(value: fmpq, prime: int) -> int:
 
 
 class Lifter:
-    """A polynomial's coefficients, gathered over primes. Those that are sure leave the fit."""
+    """A polynomial's coefficients, over several primes. Certain ones are not solved for again."""
 
     def __init__(self) -> None:
         self.guesses: dict[Monomial, Guess] = {}
@@ -67,7 +67,7 @@ class Lifter:
 
     @property
     def is_plausible(self) -> bool:
-        """Worth a test. Wild guesses share no denominator, and so are dear to compute with."""
+        """Whether the guesses share a denominator. Wrong ones do not, and are slow to test."""
         return all(guess.spare_bits >= _PLAUSIBLE_SPARE_BITS for guess in self.guesses.values())
 
     def coefficients(self) -> dict[Monomial, fmpq]:
@@ -105,7 +105,7 @@ class Lifter:
                 self._open[monomial] = residue
 
     def _guess(self, residue: int, shared: int) -> Guess:
-        """Coefficients tend to share a denominator, and one that is known costs no bits."""
+        """Try the denominator of the other coefficients first, which takes fewer primes."""
         modulus = self._modulus
         numerator = (residue * shared + modulus // 2) % modulus - modulus // 2
         quick = Guess(fmpq(numerator, shared), modulus.bit_length() - numerator.bit_length() - 1)

@@ -34,8 +34,8 @@ def positions(members: int) -> list[int]:
 @dataclass(eq=False)
 class Flat:
     """`members` has a bit for each factor that vanishes. `equations` give the pivot variables,
-    in reduced echelon form; the other variables are the residual ones. The `all_flats` is shared,
-    and makes each flat one object."""
+    in reduced echelon form; the other variables are the residual ones. `all_flats` is shared,
+    so that each flat is made only once."""
 
     members: int
     equations: dict[int, Row]
@@ -51,7 +51,7 @@ class Flat:
         return len(self.equations)
 
     def smaller_flats(self) -> Iterator["Flat"]:
-        """Where one more factor vanishes."""
+        """The flats within this one on which one more factor vanishes."""
         return (self._cut(row, members) for row, members in self.outside.values())
 
     def with_factor(self, index: int) -> "Flat":
@@ -94,7 +94,7 @@ def _pivot(row: Row) -> int:
 
 
 def _classes(rows: Iterator[tuple[Row, int]]) -> _Classes:
-    """Factors that have become constant cannot vanish any more, and drop out."""
+    """Group the other factors by their equation on this flat, leaving out constant ones."""
     classes: _Classes = {}
     for row, members in rows:
         if any(row[:-1]):

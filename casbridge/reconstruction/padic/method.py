@@ -1,5 +1,13 @@
 """The method padic: Chawdhry, "p-adic reconstruction of rational functions in multiloop
-amplitudes", section IV.
+amplitudes", arXiv:2312.03672, section IV.
+
+Let R be a sum of terms n_i / d_i. At a point x where one d_k is divisible by p^m, and every other
+d_i by a lower power of p,
+
+    R(x) = n_k(x) / d_k(x) + O(p^(1-m))                                                 (eq. 9)
+
+so the leading p-adic digit gives n_k(x) modulo p. A weight vector says which power of p divides
+each factor at x.
 
 The paper searches many weight vectors for one that isolates a term. Here the terms are taken
 by falling total power of the denominator, and at equal power by the rising rank of the flat on
@@ -101,12 +109,12 @@ class _PoleSubtraction:
 
     def _pole_order(self, flat: Flat) -> int:
         if flat not in self._orders:
-            self._orders[flat] = self._voted_order(self._filter_sample(flat).value)
+            self._orders[flat] = self._median_order(self._filter_sample(flat).value)
         return self._orders[flat]
 
-    def _voted_order(self, value: fmpq) -> int:
-        """Step 4. A filter point is near its flat for three primes at once, so they all vote
-        on one probe. The order is -1 if the value vanishes."""
+    def _median_order(self, value: fmpq) -> int:
+        """Step 4. Each flat gets one probe. Its pole order is the median over three primes, or
+        -1 if the value vanishes."""
         if not value:
             return -1
         below = value.q
@@ -133,7 +141,7 @@ class _PoleSubtraction:
             context = target.ring.context
             terms = {d: context.from_dict(lifter.coefficients()) for d, lifter in lifters.items()}
             value = TermSum(PoleTerm.all_of(terms)).at(sample.arguments)
-            if self._voted_order(sample.value - value) < power:
+            if self._median_order(sample.value - value) < power:
                 break
             if all(lifter.is_sure for lifter in lifters.values()):
                 raise MismatchError

@@ -56,7 +56,7 @@ class Remainder:
             self._batches.append(TermSum(compiled))
 
     def probe(self, points: Sequence[Coordinates], base: int) -> list[Sample]:
-        """The function itself. At a pole, a point with the same last two digits stands in."""
+        """The whole function. At a pole, a point with the same two lowest p-adic digits is used."""
         new = [point for point in dict.fromkeys(points) if point not in self._samples]
         self._target.prober.probe(new, None)
         for point in new:

@@ -1,4 +1,4 @@
-"""Expressions as a black box: compiled once into a few polynomials, which FLINT evaluates."""
+"""Expressions as a black box: a straight-line program whose steps FLINT evaluates."""
 
 from collections.abc import Mapping, Sequence
 from math import lcm, prod

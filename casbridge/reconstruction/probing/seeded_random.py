@@ -1,6 +1,6 @@
-"""Random choices that depend on their purpose alone, not on the choices made before.
+"""Random numbers that depend only on a seed and on their purpose, not on earlier choices.
 
-So the entries of a vector ask for the same points, and so does a run that resumes.
+So all entries of a vector ask for the same points, and a resumed run asks for the stored ones.
 """
 
 from functools import lru_cache

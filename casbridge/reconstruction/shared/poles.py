@@ -4,8 +4,6 @@
 
 The L are the letters that are linear in z. Each part c has one variable less than g, and a low
 degree. Below it stand the resultants of the letters, so one line in y shows all that is needed.
-Badger, Hartanto and Zoia use such a split in "Two-loop QCD corrections to Wbb production at hadron
-colliders", arXiv:2102.02516.
 """
 
 from functools import cache

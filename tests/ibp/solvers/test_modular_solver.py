@@ -135,12 +135,13 @@ def test_an_interrupted_run_resumes_from_its_probes(tmp_path, monkeypatch, caplo
         ({"_FEWEST_EQUATIONS": 0, "_MOST_COMPUTED_FOR_EACH_WANTED": 0.5}, "modular solver: 1"),
     ],
 )
-def test_auto_says_what_it_chose(tmp_path, monkeypatch, cli, limits, message):
+def test_auto_says_what_it_chose(tmp_path, monkeypatch, caplog, limits, message):
     for name, value in limits.items():
         monkeypatch.setattr(choice, name, value)
-    done = cli("reduce", write_folder(tmp_path, *JOBS["squared masses"]))
-    assert message in done.err
-    assert ("probes" in done.err) == ("modular" in message)
+    with caplog.at_level(logging.INFO, "casbridge"):
+        reduce_integrals(write_folder(tmp_path, *JOBS["squared masses"]), jobs=1)
+    assert message in caplog.text
+    assert ("probes" in caplog.text) == ("modular" in message)
 
 
 def test_a_small_job_loads_no_compiled_code(tmp_path):
@@ -151,16 +152,15 @@ def test_a_small_job_loads_no_compiled_code(tmp_path):
 
 
 @pytest.mark.slow
-def test_probes_run_on_dask(tmp_path):
+def test_probes_run_on_dask(tmp_path, monkeypatch):
     import distributed
 
+    monkeypatch.setattr(variables.ReducedBox, "__call__", None)  # Only the workers can probe.
     jobs = [copy_example("double-box", tmp_path / name) / "jobs.yaml" for name in "ab"]
-    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         found = rules_of(reduce_integrals(jobs[0], solver="modular", scheduler=client))
-        loaded = client.run(lambda: "casbridge.modular.kernels.replay" in sys.modules)
-    assert all(loaded.values())
     assert found == rules_of(reduce_integrals(jobs[1], solver="exact"))
