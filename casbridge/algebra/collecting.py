@@ -4,7 +4,6 @@ Functions are master integrals, logarithms, constants and symbolic powers. Only 
 functions are multiplied out, so a coefficient stays a tree in the form that the input gave it.
 """
 
-import re
 from collections.abc import Callable, Iterable
 from functools import reduce
 
@@ -23,6 +22,7 @@ from casbridge.algebra.expression import (
 from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.algebra.known_functions import CONSTANT_NAMES
+from casbridge.patterns import lazy_pattern
 from casbridge.watch import tick
 
 Monomial = tuple[tuple[str, int], ...]
@@ -32,7 +32,7 @@ Collected = dict[Monomial, Expression]
 
 MOST_PRODUCTS = 200_000
 # FORM's [m_t], a dot product, and a variable called I.
-_VARIABLE_IN_BRACKETS = re.compile(r"\[|\((?:[\w$\]]+\.[\w$\]]+|I)\)$")
+_VARIABLE_IN_BRACKETS = lazy_pattern(r"\[|\((?:[\w$\]]+\.[\w$\]]+|I)\)$")
 _ONE = Number(fmpq(1))
 
 

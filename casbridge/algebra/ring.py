@@ -7,8 +7,10 @@ from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-_PLACEHOLDER = re.compile(r"#(\d+)#")
-_FLINT_NAME = re.compile(r"#(\d+)#|[A-Za-z_]\w*")
+from casbridge.patterns import lazy_pattern
+
+_PLACEHOLDER = lazy_pattern(r"#(\d+)#")
+_FLINT_NAME = lazy_pattern(r"#(\d+)#|[A-Za-z_]\w*")
 _LARGEST_MAPPING = 2500
 _rings: "WeakValueDictionary[tuple[tuple[str, ...], bool], Ring]" = WeakValueDictionary()
 

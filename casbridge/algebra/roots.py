@@ -5,7 +5,6 @@ and the root of a negative number is I times that of the positive one. So sqrt(x
 different from sqrt(x)*sqrt(y), and sqrt(x^2) from x.
 """
 
-import re
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
@@ -25,11 +24,12 @@ from casbridge.algebra.fraction_sum import fraction_expression
 from casbridge.algebra.known_functions import radicand_text
 from casbridge.algebra.ring import Ring, content, sorted_ring
 from casbridge.errors import InputError
+from casbridge.patterns import lazy_pattern
 
 MINUS_ONE = "-1"
 """The key of the radicand whose root is the imaginary unit."""
 
-_SIGN_OF_ROOT = re.compile(r"(?i:sqrt)|/2\)")
+_SIGN_OF_ROOT = lazy_pattern(r"(?i:sqrt)|/2\)")
 # A name with more roots in it stays an independent unknown, which bounds the recursion.
 _MOST_NESTED = 16
 _BITS_FACTORED_FULLY = 80

@@ -22,7 +22,7 @@ _MOST_JOBS = 1024
 _SECONDS = {"local": 3.0, "container": 10.0}
 
 
-class Reduction(NamedTuple):
+class ReductionJob(NamedTuple):
     value: FractionSum
     ordering: Ordering
 
@@ -42,16 +42,16 @@ class Batcher:
     """`run_all` gives the results of some jobs, in their order, from one call to the program."""
 
     def __init__(
-        self, run_all: Callable[[Sequence[Reduction]], list[FractionSum]], runner: str
+        self, run_all: Callable[[Sequence[ReductionJob]], list[FractionSum]], runner: str
     ) -> None:
         self._run_all = run_all
         self._seconds = _SECONDS[runner]
-        self._waiting: dict[Hashable, Reduction] = {}
+        self._waiting: dict[Hashable, ReductionJob] = {}
         self._results: dict[Hashable, FractionSum] = {}
         self._batch_size = _MOST_JOBS
         self._rounds_to_skip = self._last_pause = 0
 
-    def result(self, job: Reduction) -> FractionSum:
+    def result(self, job: ReductionJob) -> FractionSum:
         """Raises `Postponed` if the job is small, and its task can wait for others."""
         may_be_batched = self._results or may_postpone()
         if may_be_batched and sum(map(len, job.value.terms.values())) <= _MOST_TERMS:
@@ -63,7 +63,7 @@ class Batcher:
         return self._run_all([job])[0]
 
     def _catch_up(self) -> None:
-        by_ordering: dict[Ordering, list[tuple[Hashable, Reduction]]] = {}
+        by_ordering: dict[Ordering, list[tuple[Hashable, ReductionJob]]] = {}
         for key, job in self._waiting.items():
             by_ordering.setdefault(job.ordering, []).append((key, job))
         self._waiting, self._results = {}, {}

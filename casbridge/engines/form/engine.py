@@ -9,7 +9,7 @@ from casbridge.algebra.basis import Basis
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import BasisSource, EngineSettings
-from casbridge.engines.common.batching import Batcher, Reduction, one_line_each
+from casbridge.engines.common.batching import Batcher, ReductionJob, one_line_each
 from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.form.process import RESULT_FILE, run_form
 from casbridge.engines.form.symbols import FormSymbols
@@ -33,12 +33,12 @@ class FormEngine:
         return f"FORM {''.join(run_form(self._runner, program))} {self._runner.place('form')}"
 
     def reduce(self, value: FractionSum, ordering: Ordering) -> FractionSum:
-        return self._reductions.result(Reduction(value, ordering))
+        return self._reductions.result(ReductionJob(value, ordering))
 
     def basis(self, ordering: Ordering) -> Basis:
         return self._bases.basis(ordering)
 
-    def _reduce_all(self, jobs: Sequence[Reduction]) -> list[FractionSum]:
+    def _reduce_all(self, jobs: Sequence[ReductionJob]) -> list[FractionSum]:
         self._bases.prepare_bases(job.ordering for job in jobs)
         program: list[str] = []
         for (ordering, _), group in groupby(jobs, lambda job: (job.ordering, job.value.ring)):

@@ -11,7 +11,7 @@ from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.base import EngineSettings
 from casbridge.engines.common.basis_cache import BasisCache
-from casbridge.engines.common.batching import Batcher, Reduction, one_line_each
+from casbridge.engines.common.batching import Batcher, ReductionJob, one_line_each
 from casbridge.engines.common.renaming import Renaming, common_denominator
 from casbridge.engines.singular.process import RESULT_FILE, OneShot, Persistent
 from casbridge.runners.base import Runner
@@ -53,9 +53,9 @@ class SingularEngine:
                 self._bases.add(basis)
 
     def reduce(self, value: FractionSum, ordering: Ordering) -> FractionSum:
-        return self._reductions.result(Reduction(value, ordering))
+        return self._reductions.result(ReductionJob(value, ordering))
 
-    def _reduce_all(self, jobs: Sequence[Reduction]) -> list[FractionSum]:
+    def _reduce_all(self, jobs: Sequence[ReductionJob]) -> list[FractionSum]:
         self.prepare_bases(job.ordering for job in jobs)
         scripts: list[str] = []
         setups: list[str] = []

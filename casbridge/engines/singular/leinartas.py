@@ -7,7 +7,7 @@ from flint import fmpq
 
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
-from casbridge.engines.common.batching import Batcher, Reduction, one_line_each
+from casbridge.engines.common.batching import Batcher, ReductionJob, one_line_each
 from casbridge.engines.common.renaming import Renaming, common_denominator
 from casbridge.engines.singular.engine import _CHUNK, SingularEngine, exponent_bound
 from casbridge.engines.singular.process import RESULT_FILE
@@ -40,12 +40,12 @@ def leinartas_job(value: FractionSum, ordering: Ordering, file: str) -> str:
 
 def leinartas_steps(value: FractionSum, ordering: Ordering, engine: SingularEngine) -> FractionSum:
     """The unverified result."""
-    return _batcher(engine).result(Reduction(value, ordering))
+    return _batcher(engine).result(ReductionJob(value, ordering))
 
 
 @cache
 def _batcher(engine: SingularEngine) -> Batcher:
-    def run_all(jobs: Sequence[Reduction]) -> list[FractionSum]:
+    def run_all(jobs: Sequence[ReductionJob]) -> list[FractionSum]:
         script = "".join(leinartas_job(*job, RESULT_FILE) for job in jobs)
         lines = one_line_each(engine.run(leinartas_procedures(), script), len(jobs), "Singular")
         return [job.read(line) for job, line in zip(jobs, lines, strict=True)]

@@ -32,11 +32,12 @@ from casbridge.formats.parsing.polynomial_runs import RunFinder
 from casbridge.formats.parsing.source import NO_DECLARATIONS, Declarations, Place, Syntax
 from casbridge.formats.parsing.tokens import token_pattern
 from casbridge.notices import notify_once
+from casbridge.patterns import lazy_pattern
 
 if TYPE_CHECKING:
     from casbridge.formats.parsing.long_sums import TermCollector
 
-_CONTINUATION = re.compile(r"\\[ \t]*\r?\n[ \t]*")
+_CONTINUATION = lazy_pattern(r"\\[ \t]*\r?\n[ \t]*")
 _LOOKALIKES = str.maketrans({"\N{MINUS SIGN}": "-", "\N{MULTIPLICATION SIGN}": "*", "\ufeff": " "})
 # Shorter sums keep their terms as they were written.
 _TERMS_BEFORE_COLLECTING = 1000

@@ -7,9 +7,10 @@ from casbridge.errors import InputError
 from casbridge.formats.parsing.evidence import Evidence
 from casbridge.formats.parsing.source import Syntax, blank_comments, open_comment_depth
 from casbridge.formats.parsing.text_source import FileSource, TextSource
+from casbridge.patterns import lazy_pattern
 
 _HEAD = 1 << 16
-_DEN = re.compile(r"\bden\s*\(")
+_DEN = lazy_pattern(r"\bden\s*\(")
 
 
 class Survey(NamedTuple):

@@ -1,6 +1,5 @@
 """The text of a sum of fractions, with denominators written out or abbreviated."""
 
-import re
 from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import count
 
@@ -11,10 +10,11 @@ from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.rational import RationalFunction
 from casbridge.algebra.ring import Ring, content
 from casbridge.formats.parsing.source import Syntax
+from casbridge.patterns import lazy_pattern
 
 Abbreviations = Mapping[Factor, str]
 
-_ABBREVIATION = re.compile(r"(q+)[0-9]+(?!\w)")
+_ABBREVIATION = lazy_pattern(r"(q+)[0-9]+(?!\w)")
 # Short numerators come again and again in a table.
 _LONGEST_REMEMBERED = 3
 _MOST_REMEMBERED = 50_000

@@ -14,14 +14,15 @@ from casbridge.formats.documents.definitions import (
 )
 from casbridge.formats.parsing.outer_level import OuterLevel, Range, Token
 from casbridge.formats.parsing.source import Place, Syntax
+from casbridge.patterns import lazy_pattern
 
 Level = list[tuple[str, str]]
 
-_BINDING = re.compile(rf"({NAME_TEXT})\s*:?=(?!=)\s*")
-_RULE = re.compile(rf"({NAME_TEXT})\s*(?:->|:>|\\\[Rule(?:Delayed)?\])\s*")
-_DISPATCH = re.compile(r"Dispatch\s*(?=\[)")
-_ARGUMENTS = re.compile(r"(?<!\\)\[(?:[^\[\]]|\[(?:[^\[\]]|\[[^\[\]]*\])*+\])*+")
-_WITH = re.compile(r"(?<![\w$`\]])With\s*\Z")
+_BINDING = lazy_pattern(rf"({NAME_TEXT})\s*:?=(?!=)\s*")
+_RULE = lazy_pattern(rf"({NAME_TEXT})\s*(?:->|:>|\\\[Rule(?:Delayed)?\])\s*")
+_DISPATCH = lazy_pattern(r"Dispatch\s*(?=\[)")
+_ARGUMENTS = lazy_pattern(r"(?<!\\)\[(?:[^\[\]]|\[(?:[^\[\]]|\[[^\[\]]*\])*+\])*+")
+_WITH = lazy_pattern(r"(?<![\w$`\]])With\s*\Z")
 
 
 def is_list(text: str) -> bool:

@@ -25,6 +25,7 @@ from casbridge.formats.parsing.outer_level import OuterLevel, Range, Token
 from casbridge.formats.parsing.source import Place, Syntax, compact
 from casbridge.formats.statements import substitutions
 from casbridge.formats.statements.wrapper_heads import MAPLE_HEADS, MATHEMATICA_HEADS, Head
+from casbridge.patterns import lazy_pattern
 
 Leaf = Callable[[str, Place, Label | None], Iterable[Piece]]
 """The pieces of a text that is arithmetic, or a string."""
@@ -39,16 +40,16 @@ _PRECEDENCE = {
     )
     for operator in operators.split()
 }  # fmt: skip
-_HEAD = re.compile(rf"(?<![\w$`]){NAME_TEXT}(?:\[(?:row|column)\])?\s*\Z")
+_HEAD = lazy_pattern(rf"(?<![\w$`]){NAME_TEXT}(?:\[(?:row|column)\])?\s*\Z")
 _LIST_HEADS = ("List", "Association")
-_PROGRAM_HEAD = re.compile(r"(?:Module|Block|With|Do|For|While|Function|CompoundExpression)\s*\[")
-_RULES_FOR_CALLS = re.compile(rf"{NAME_TEXT}\s*\[[^\[\]]*\]\s*(?:->|:>)")
-_NO_INDICES = re.compile(r"\{(?![-\d, ]*\}\])")
-_LIST_IN_BRACKETS = re.compile(r"(?<![\w\]])\[")
+_PROGRAM_HEAD = lazy_pattern(r"(?:Module|Block|With|Do|For|While|Function|CompoundExpression)\s*\[")
+_RULES_FOR_CALLS = lazy_pattern(rf"{NAME_TEXT}\s*\[[^\[\]]*\]\s*(?:->|:>)")
+_NO_INDICES = lazy_pattern(r"\{(?![-\d, ]*\}\])")
+_LIST_IN_BRACKETS = lazy_pattern(r"(?<![\w\]])\[")
 _SIGNS = ("<", ">", "=", "&", "|", ";", "//", "/.", "With", "SeriesData", "SparseArray")
-_NAMED_SIGN = re.compile(r"\\\[(?:Rule|\w*Equal|And|Or|Element|Function)")
-_MAPLE_ANGLE = re.compile(r"(?:^|[-+*.])\s*<")
-_FIRST_NAME = re.compile(r"\w+")
+_NAMED_SIGN = lazy_pattern(r"\\\[(?:Rule|\w*Equal|And|Or|Element|Function)")
+_MAPLE_ANGLE = lazy_pattern(r"(?:^|[-+*.])\s*<")
+_FIRST_NAME = lazy_pattern(r"\w+")
 
 
 def may_have_wrappers(text: str, syntax: Syntax) -> bool:

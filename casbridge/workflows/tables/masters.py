@@ -12,15 +12,16 @@ from casbridge.decompose.options import Options
 from casbridge.decompose.verification import agree
 from casbridge.errors import VerificationError
 from casbridge.formats.documents.document import Entry
+from casbridge.patterns import lazy_pattern
 
 # An integral is a call that ends in integer indices: `G[1,0,-1]`, `GLI["box",{1,1,0}]`.
-_INTEGRAL = re.compile(r"([^(\[]+)[(\[](?:.*[,{(\[])?-?[0-9]+[)\]}]+", re.S)
-_CONSTANT_HEADS = re.compile(
+_INTEGRAL = lazy_pattern(r"([^(\[]+)[(\[](?:.*[,{(\[])?-?[0-9]+[)\]}]+", re.S)
+_CONSTANT_HEADS = lazy_pattern(
     r"(?i:zeta|log|ln|sqrt|exp|gamma|polygamma|polylog|li[0-9]*|mzv|root|complex|rational)"
 )
-_CALL = re.compile(r"[(\[](?<=\w.)")
+_CALL = lazy_pattern(r"[(\[](?<=\w.)")
 # A call, a symbolic power or a constant. Most entries have none, and this is faster than a tree.
-_MAY_HOLD_FUNCTION = re.compile(
+_MAY_HOLD_FUNCTION = lazy_pattern(
     r"\[|\((?<=[\w\s].)|\^(?![0-9])|\*\*|" + "|".join(map(re.escape, sorted(CONSTANT_NAMES)))
 )
 # A longer text is mostly polynomials, so its tree is the faster to search.

@@ -1,7 +1,6 @@
 """Two passes over a document: one computes its entries into the checkpoint, one writes them."""
 
 import os
-import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
@@ -20,6 +19,7 @@ from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.printing.fraction_text import abbreviation_prefix, abbreviations
 from casbridge.formats.writing import entry_syntax, write_document
 from casbridge.notices import detail, inform, shows_details
+from casbridge.patterns import lazy_pattern
 from casbridge.workflows.tables.checkpoint import (
     Checkpoint,
     CheckpointPlace,
@@ -42,7 +42,7 @@ _MOST_BYTES_KEPT = 180_000_000
 _PIECE_BYTES = 150
 # Matrices are mostly zeros.
 _TRIVIAL = frozenset(("0", "1", "-1"))
-_LIKE_ABBREVIATION = re.compile(r"q(?<![^\W\d]q)q*[0-9]+(?!\w)")
+_LIKE_ABBREVIATION = lazy_pattern(r"q(?<![^\W\d]q)q*[0-9]+(?!\w)")
 
 
 class TableSettings(NamedTuple):

@@ -13,8 +13,9 @@ from casbridge.formats.parsing.arithmetic import ArithmeticParser, decimal
 from casbridge.formats.parsing.grammars import mathematica
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.parsing.tokens import FORM_NAME, NAME
+from casbridge.patterns import lazy_pattern
 
-_DOT_PRODUCT = re.compile(rf"(?:\.{FORM_NAME})++(?!\s*[\[.'!])(?!\()(?=(\s*\^)?)")
+_DOT_PRODUCT = lazy_pattern(rf"(?:\.{FORM_NAME})++(?!\s*[\[.'!])(?!\()(?=(\s*\^)?)")
 
 
 class Parser(mathematica.Parser):
