@@ -36,7 +36,7 @@ def test_a_sum_whose_common_denominator_is_out_of_reach():
 def test_over_shared_denominators_a_pole_that_cancels_need_not_be_listed():
     text = "x*(1/y+a)/x^2 + 1/(1/x) + 1/(z-1) - z/(z-1) + 1/(x+y)^9 + 1/(x-y)^9"
     assert same_value(apart(text, denominators=["x", "y", "x+y", "x-y"]), text)
-    with pytest.raises(InputError, match="denominators: x-y$"):
+    with pytest.raises(InputError, match=r"denominators: x-y$"):
         apart(text, denominators=["x", "y", "x+y"])
 
 

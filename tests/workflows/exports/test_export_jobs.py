@@ -199,7 +199,7 @@ def test_a_basis_is_loaded_and_not_computed(cli, export, singular, jobs, tmp_pat
     run_all(jobs)
     assert cli("collect", jobs).out == expected
 
-    monkeypatch.setattr("casbridge.engines.sympy.groebner", None)
+    monkeypatch.setattr("casbridge.engines.sympy.engine.groebner", None)
     assert cli("apart", "-e", text, *loaded, "--engine", "sympy", "--no-cache").out == expected
 
 
