@@ -13,7 +13,7 @@ from pathlib import Path
 
 # Absurd numbers are the parser's business, and would take all the time.
 LIMITS = {"CASBRIDGE_MAX_EXPONENT": "30", "CASBRIDGE_MAX_EXPANSION_BYTES": "20000"}
-TARGETS = (None, "json", "mathematica", "form", "pfd", "latex")
+TARGETS = (None, "json", "mathematica", "form", "maple", "pfd", "latex")
 
 
 def written(document, to):
@@ -40,7 +40,9 @@ def check_one(data):
     with suppress(InputError):
         text = written(document, to)
     if text is not None and to != "latex":
-        differences = list(Comparison(document, text_document(text), jobs=1).differences())
+        # A short text may show no sign of Maple; a file's extension does.
+        again = text_document(text, "maple" if to == "maple" else None)
+        differences = list(Comparison(document, again, jobs=1).differences())
         assert not differences, (text, differences)
 
 

@@ -82,8 +82,7 @@ class LooseSpelling(NeutralSpelling):
 
     def name(self, name: str) -> str:
         name = re.sub(r"\\?\[([-+\w]+)\]", r"\1", super().name(name)).strip("`")
-        mark = {Syntax.MATHEMATICA: "$", Syntax.MAPLE: "_"}.get(self.syntax, "")
-        return ORDINARY_I if mark and name == f"I{mark}" else name.removesuffix(mark) or name
+        return ORDINARY_I if name in ("I$", "I_") else name.rstrip("$_") or name
 
     def head(self, head: str, is_round: bool) -> str:
         return "I" if head in ("I$", "I_") else self.name(head)

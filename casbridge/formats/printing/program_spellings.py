@@ -167,8 +167,8 @@ class MapleSpelling(Spelling):
 
     def _legal(self, name: str, reserved: frozenset[str]) -> str:
         plain = without_escapes(name[1:-1] if name[0] == "[" else name)
-        if "`" in plain or "\\" in plain:
-            self.refuse(name, "its names have no backquotes or backslashes; rename it")
+        if not plain or "`" in plain or "\\" in plain:
+            self.refuse(name, "it has no such names; rename it")
         if plain in reserved or plain in ("Pi", "Catalan"):
             return self.renamed(plain, "_")
         return plain if re.fullmatch(r"[A-Za-z]\w*", plain, re.A) else f"`{plain}`"
@@ -177,6 +177,8 @@ class MapleSpelling(Spelling):
         return constant.maple
 
     def call(self, head: str, arguments: list[str], is_round: bool) -> str:
+        if any(text.startswith("*") for text in arguments):
+            self.refuse(f"{head}[{arguments[0]}]", "an argument starts with '*'")
         name = self._legal(head, _MAPLE_HEADS | _MAPLE_VALUES)
         return name + "".join(f"({text})" for text in arguments)
 

@@ -38,13 +38,13 @@ def _token_pattern(syntax: Syntax) -> re.Pattern[str]:
         Syntax.FORM: dotted,
         Syntax.MAPLE: rf"\({dotted}\)",
     }.get(syntax, rf"\({dotted}\)|(?<![\^.\])@]){dotted}(?![\^\[.'!(@])")
-    name = rf"`[^`]*`|{NAME}" if syntax is Syntax.MAPLE else NAME
+    name = r"`[^`]*`|[^\W\d]\w*" if syntax is Syntax.MAPLE else NAME
     scale = r"(?:\*\^|[eE])[-+]?[0-9]+"
     digits = rf"[0-9]+\.(?!\.)[0-9]*|(?<![\w\])])\.[0-9]+|[0-9]+(?=`|{scale})"
     number = rf"(?:{digits})(?:`+[0-9.]*)?(?:{scale})?"
     return re.compile(
         rf"(?P<dots>{dot_product})|(?P<name>{name})|(?P<string>{STRING})|(?P<number>{number})"
-        r"|(?P<other>->|\*\*|\+\+|--|//|/\*|[^-+*/^()0-9,\s])",
+        r"|(?P<other>->|!!|\*\*|\+\+|--|//|/\*|[^-+*/^()0-9,\s])",
         re.S,
     )
 

@@ -28,7 +28,7 @@ from casbridge.workflows.exports.folder import (
     checksum,
     distinct_entries,
 )
-from casbridge.workflows.exports.manifest import ChunkRecord, read_manifest
+from casbridge.workflows.exports.manifest import ChunkRecord, read_manifest, reading_of
 from casbridge.workflows.tables.checkpoint import entry_key
 from casbridge.workflows.tables.masters import amplitude_parts, entry_parts
 
@@ -54,6 +54,8 @@ class Collection:
                 raise InputError(f"{copy} is missing or has changed; export again")
         self.source = str(next(iter(copies)))
         self.document = open_document(self.source)
+        if manifest.reading and manifest.reading != reading_of(self.document):
+            self.document = open_document(self.source, *manifest.reading)
         self.plan = DecompositionPlan(Options(), {}, manifest.inverses if manifest.shared else {})
         is_form = manifest.engine == FormJobs.engine
         self._dialect: Dialect = FormJobs(manifest.inverses) if is_form else SingularJobs()

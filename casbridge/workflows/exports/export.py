@@ -36,7 +36,7 @@ from casbridge.workflows.exports.folder import (
     write_files,
     write_manifest,
 )
-from casbridge.workflows.exports.manifest import Manifest
+from casbridge.workflows.exports.manifest import Manifest, reading_of
 
 
 class Table(NamedTuple):
@@ -136,7 +136,9 @@ def _with_table(
     chunks = write_chunks(folder, table.document, plan.options, dialect, table.chunks)
     used = {factor for chunk in chunks for job in chunk.jobs for factor in job.ordering.factors}
     inverses = manifest.inverses or default_names(sorted(used))
-    return manifest._replace(inputs=inputs, inverses=inverses, chunks=chunks)
+    return manifest._replace(
+        inputs=inputs, inverses=inverses, chunks=chunks, reading=reading_of(table.document)
+    )
 
 
 def _finish(manifest: Manifest, folder: Path, dialect: Dialect, has_basis_script: bool) -> None:

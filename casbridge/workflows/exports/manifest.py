@@ -8,6 +8,7 @@ from casbridge.algebra.factor import Factor
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.common.jobs import stamp_of
 from casbridge.errors import InputError
+from casbridge.formats.documents.document import Document
 from casbridge.workflows.tables.outcome import restored_factor, stored_factor
 
 MANIFEST_FILE = "manifest.json"
@@ -34,7 +35,8 @@ class ChunkRecord(NamedTuple):
 class Manifest(NamedTuple):
     """`inputs` maps the copies of the input, the main file first, to their SHA-256 sums.
 
-    Version 1 lacks `by_functions`: its entries were split by master integrals only.
+    Version 1 lacks `by_functions`: its entries were split by master integrals only. It also lacks
+    `reading`, which is `reading_of` the input.
     """
 
     engine: str
@@ -44,6 +46,13 @@ class Manifest(NamedTuple):
     shared: bool
     chunks: list[ChunkRecord]
     by_functions: bool = True
+    reading: tuple[str, str] | None = None
+
+
+def reading_of(document: Document) -> tuple[str, str]:
+    """The dialect and the PolyRatFun, which options may have chosen."""
+    first = next(document.entries(), None)
+    return document.source_syntax().value, first.declarations.polyratfun if first else ""
 
 
 def manifest_text(manifest: Manifest) -> str:
@@ -120,4 +129,5 @@ def _manifest(content: Any) -> Manifest:
             for each in content["chunks"]
         ],
         content.get("by_functions", False),
+        (reading[0], reading[1]) if (reading := content.get("reading")) else None,
     )

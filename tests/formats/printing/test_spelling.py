@@ -51,6 +51,8 @@ def test_a_new_name_is_announced():
         (M, "h[a**b]", FORM, "no such operator"),
         (M, "g'[x]", MAPLE, "means something else"),
         (MAPLE, "a[1]+a(1)", M, "and so would"),
+        (M, "(n!!)", MAPLE, "means something else"),
+        (MAPLE, "f(2$z)", M, "means something else"),
         (MAPLE, "(a=b)", M, "means something else"),
         pytest.param(M, "f[" * 1000 + "]" * 1000, FORM, "nested", id="deep"),
     ],

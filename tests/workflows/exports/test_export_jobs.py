@@ -90,6 +90,13 @@ def test_options_of_the_method(cli, export, singular, table, jobs, options):
     assert cli("collect", jobs)[:2] == (0, cli("apart", table, "--engine", singular, *options).out)
 
 
+def test_the_chosen_dialect_is_remembered(cli, export, singular, jobs):
+    words = "-e", "1/((2e-1)*y*(y+1))", "--from", "mathematica"
+    export(singular, *words)
+    run_all(jobs)
+    assert cli("collect", jobs)[:2] == (0, cli("apart", *words).out)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["entry-1.txt", "entry-7.txt", "denominator-03_089.txt"])
 def test_double_pentagon(cli, export, target, jobs, name):
