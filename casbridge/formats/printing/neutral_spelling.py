@@ -12,6 +12,7 @@ from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.fraction_text import fraction_text
 from casbridge.formats.printing.greek import with_named_letters
+from casbridge.formats.printing.program_spellings import TAKEN_NAMES
 from casbridge.formats.printing.spelling import Spelling
 from casbridge.notices import collecting_notices
 
@@ -82,7 +83,9 @@ class LooseSpelling(NeutralSpelling):
 
     def name(self, name: str) -> str:
         name = re.sub(r"\\?\[([-+\w]+)\]", r"\1", super().name(name)).strip("`")
-        return ORDINARY_I if name in ("I$", "I_") else name.rstrip("$_") or name
+        if not name.endswith(("$", "_")):
+            return name
+        return ORDINARY_I if name[:-1] == "I" else name[:-1] if name[:-1] in TAKEN_NAMES else name
 
     def head(self, head: str, is_round: bool) -> str:
         return "I" if head in ("I$", "I_") else self.name(head)

@@ -31,7 +31,8 @@ _MATHEMATICA_HEADS = _names(
     "Tr Trace Transpose Union Which While With"
 ) | {function.name for function in FUNCTIONS}
 _MAPLE_VALUES = _names(
-    "I gamma true false FAIL NULL Digits Order infinity undefined and assuming break by catch "
+    "I Pi Catalan gamma "
+    "true false FAIL NULL Digits Order infinity undefined and assuming break by catch "
     "description do done elif else end error export fi finally for from global if implies in "
     "intersect local minus mod module next not od option options or proc quit read return save "
     "stop subset then to try union until use uses while xor"
@@ -41,6 +42,7 @@ _MAPLE_HEADS = _names(
     "factor floor gcd int limit log map max min mul nops normal numer op product seq series "
     "sign signum subs sum table time trunc type"
 ) | {function.maple for function in FUNCTIONS}
+TAKEN_NAMES = _MATHEMATICA_VALUES | _MATHEMATICA_HEADS | _MAPLE_VALUES | _MAPLE_HEADS
 
 
 class MathematicaSpelling(Spelling):
@@ -169,7 +171,7 @@ class MapleSpelling(Spelling):
         plain = without_escapes(name[1:-1] if name[0] == "[" else name)
         if not plain or "`" in plain or "\\" in plain:
             self.refuse(name, "it has no such names; rename it")
-        if plain in reserved or plain in ("Pi", "Catalan"):
+        if plain in reserved:
             return self.renamed(plain, "_")
         return plain if re.fullmatch(r"[A-Za-z]\w*", plain, re.A) else f"`{plain}`"
 
