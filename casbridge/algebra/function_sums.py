@@ -7,12 +7,12 @@ multiplies numerators only, so no greatest common divisor is ever taken.
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import comb, prod
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq_mpoly
 
 from casbridge import limits
-from casbridge.algebra.collecting import Monomial, monomial_product
+from casbridge.algebra.collecting import Monomial, collect, monomial_product
 from casbridge.algebra.evaluation import random_point
-from casbridge.algebra.expression import Expression, Power, Symbol, product, total
+from casbridge.algebra.expression import Expression, Polynomial, Power, Symbol, product, total
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.factor import Factor, factorize
 from casbridge.algebra.fraction_arithmetic import FractionArithmetic
@@ -237,17 +237,10 @@ def by_powers_of(
     names: Sequence[str], ring: Ring, polynomial: fmpq_mpoly
 ) -> dict[Monomial, fmpq_mpoly]:
     """The nonzero coefficients of the monomials in some of the ring's variables."""
-    if not names:
+    if not names or not polynomial:
         return {(): polynomial} if polynomial else {}
-    places = [(name, ring.position[name]) for name in sorted(names)]
-    groups: dict[Monomial, dict[tuple[int, ...], fmpq]] = {}
-    for powers, coefficient in polynomial.terms():
-        rest = list(powers)
-        for _, at in places:
-            rest[at] = 0
-        monomial = tuple((name, int(powers[at])) for name, at in places if powers[at])
-        groups.setdefault(monomial, {})[tuple(rest)] = coefficient
-    return {monomial: ring.context.from_dict(terms) for monomial, terms in groups.items()}
+    parts = collect(Polynomial(ring, polynomial), names.__contains__)
+    return {key: own.value for key, own in parts.items() if isinstance(own, Polynomial)}
 
 
 def holds_functions(fractions: Sequence[RationalFunction]) -> bool:

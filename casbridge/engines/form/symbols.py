@@ -13,7 +13,7 @@ from casbridge.engines.form.names import SYMBOL
 _LINE = re.compile(r".{1,90}(?=[-+]|$)|.[^-+]*")
 
 
-class Rule(NamedTuple):
+class IdStatement(NamedTuple):
     lead: str
     replacement: str
 
@@ -31,9 +31,9 @@ class FormSymbols:
             zip(self.inverses, map(self._text, renaming.denominators()), strict=True)
         )
 
-    def rules(self, basis: Basis) -> dict[str, list[Rule]]:
+    def rules(self, basis: Basis) -> dict[str, list[IdStatement]]:
         """The rules by their greatest inverse denominator: a term without it skips them all."""
-        grouped: dict[str, list[Rule]] = {inverse: [] for inverse in self.inverses}
+        grouped: dict[str, list[IdStatement]] = {inverse: [] for inverse in self.inverses}
         graded = basis.ordering.ring(graded=True)
         for element in basis.elements:
             powers = basis.leading_powers(element)
@@ -47,7 +47,7 @@ class FormSymbols:
                 for terms in ({powers: monomial}, rest)
             )
             greatest = next(q for q, power in zip(self.inverses, powers, strict=True) if power)
-            grouped[greatest].append(Rule(lead, replacement))
+            grouped[greatest].append(IdStatement(lead, replacement))
         return grouped
 
     def expression(self, value: FractionSum) -> str:

@@ -1,4 +1,4 @@
-"""Reading the results of exported jobs, and believing none before it is verified."""
+"""Reading and verifying the results of exported jobs."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -90,7 +90,7 @@ class Collection:
         }
 
     def _verified_values(self, chunk: ChunkRecord) -> ChunkValues:
-        """Results are read twice, to keep memory low, and a job may still be writing them."""
+        """Results are read twice to keep memory low, and may have changed in between."""
         with suppress(_UnusableChunkError):
             values = self._values(chunk.number)
             if self._state(chunk) == self._verified[chunk.number]:

@@ -1,4 +1,4 @@
-"""The denominators of an input, as far as they can be seen without computing."""
+"""The denominators of an input as they are written, before anything cancels."""
 
 from collections.abc import Iterator
 

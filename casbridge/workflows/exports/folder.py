@@ -40,7 +40,7 @@ NumberedEntries = list[tuple[int, Entry]]
 
 
 def open_folder(path: str, for_jobs: bool = True) -> Path:
-    """An earlier export's files may be replaced, but nobody else's."""
+    """Make the folder. Files in it are replaced only if they are from an earlier export."""
     folder = Path(path)
     taken = [name for name in _JOB_FILES if (folder / name).exists()]
     if for_jobs and taken and not is_export(folder):
@@ -72,7 +72,7 @@ def denominators_text(inverses: Mapping[Factor, str]) -> str:
 
 
 def copy_input(folder: Path, sources: Sequence[TextSource]) -> dict[str, str]:
-    """Copy the texts, so that the folder can travel alone. Returns their names and sums."""
+    """Copy the input, so that the folder is self-contained. Returns file names and checksums."""
     (folder / INPUT_FOLDER).mkdir(exist_ok=True)
     sums = {}
     for source in sources:

@@ -40,7 +40,7 @@ from casbridge.workflows.substitution.documents import substituted
 from casbridge.workflows.substitution.expressions import substitute_expression
 from casbridge.workflows.substitution.remainders import is_truncation
 from casbridge.workflows.substitution.request import Substitution
-from casbridge.workflows.substitution.tables import EntryParser, Rule, rules_in
+from casbridge.workflows.substitution.tables import EntryParser, TableRule, rules_in
 
 STATEMENTS = ("fill", "id")
 _LONGEST_REMEMBERED = 2000
@@ -172,7 +172,7 @@ class _RightSides:
         self._remembered = lru_cache(maxsize=20_000)(self._coefficient)
         self.left_sides: dict[str, None] = {}
 
-    def __call__(self, rule: Rule) -> tuple[str, str | None]:
+    def __call__(self, rule: TableRule) -> tuple[str, str | None]:
         coefficient = self._remembered if rule.size < _LONGEST_REMEMBERED else self._coefficient
         parts = collect(self._parser.rule(rule))
         if list(parts) == [((rule.left, 1),)] and _is_one(*parts.values()):
@@ -199,7 +199,7 @@ def _is_one(expression: Expression) -> bool:
 
 
 def _write_statements(folder: Path, table: Document, form: FormTable, writer: _RightSides) -> int:
-    def first_rules() -> Iterator[Rule]:
+    def first_rules() -> Iterator[TableRule]:
         for rule in rules_in(table):
             progress.advance(1, rule.size)
             yield rule

@@ -16,7 +16,7 @@ from casbridge.workflows.substitution import splitting
 from casbridge.workflows.substitution.request import Substitution
 from casbridge.workflows.substitution.resolver import Resolver
 from casbridge.workflows.substitution.tables import entry_content
-from casbridge.workflows.substitution.tasks import Term
+from casbridge.workflows.substitution.tasks import ResultTerm
 from casbridge.workflows.tables.checkpoint import CheckpointPlace
 
 FORMAT_VERSION = 1
@@ -41,8 +41,8 @@ def entries_key(entries: Sequence[Entry]) -> str:
     return blake2b(content.encode(errors="surrogatepass"), digest_size=16).hexdigest()
 
 
-def stored_terms(text: str) -> list[Term]:
+def stored_terms(text: str) -> list[ResultTerm]:
     return [
-        Term(tuple((name, power) for name, power in monomial), order, coefficient)
+        ResultTerm(tuple((name, power) for name, power in monomial), order, coefficient)
         for monomial, order, coefficient in json.loads(text)
     ]

@@ -25,7 +25,7 @@ from casbridge.workflows.substitution.summary import (
     note_misspellings,
     note_unexpanded,
 )
-from casbridge.workflows.substitution.tasks import Addition, Part, Term, additions
+from casbridge.workflows.substitution.tasks import Addition, Part, ResultTerm, additions
 from casbridge.workflows.tables.checkpoint import CheckpointPlace
 
 _NO_CHECKPOINT = CheckpointPlace(None, True)
@@ -63,7 +63,7 @@ def substituted(
     ):
         run = _Run(document, resolver, store)
         is_large = sum(each.size for each in (document, *request.rules)) > _LARGE_CHARACTERS
-        workers: Workers[_Job, tuple[str, list[Term]]] = Workers(
+        workers: Workers[_Job, tuple[str, list[ResultTerm]]] = Workers(
             _work, jobs, scheduler, large=is_large, weight=lambda job: job.size + _TASK_OVERHEAD
         )
         with workers:
@@ -97,7 +97,7 @@ class _Slot(NamedTuple):
     model: Entry
 
 
-def _work(job: _Job) -> tuple[str, list[Term]]:
+def _work(job: _Job) -> tuple[str, list[ResultTerm]]:
     with _blamed_on(job.place):
         return job.key, job.task.run()
 
@@ -127,7 +127,7 @@ class _Run:
         self.replaces_masters = False
         self.size = 0
 
-    def compute(self, workers: Workers[_Job, tuple[str, list[Term]]]) -> None:
+    def compute(self, workers: Workers[_Job, tuple[str, list[ResultTerm]]]) -> None:
         with Progress("parts", self._document.size) as progress:
             for key, terms in workers.unordered(self._jobs(progress)):
                 place, work = self._running.pop(key)
@@ -152,7 +152,7 @@ class _Run:
                     progress.advance(len(numbers))
                 self._finish(key, terms, place)
 
-    def _finish(self, key: str, terms: list[Term], place: str) -> None:
+    def _finish(self, key: str, terms: list[ResultTerm], place: str) -> None:
         with _blamed_on(place):
             text = result_text(terms, self._resolver.series, self._resolver.is_expanded)
         self._store[key] = text

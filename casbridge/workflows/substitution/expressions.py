@@ -12,7 +12,7 @@ from casbridge.workflows.substitution.results import result_text
 from casbridge.workflows.substitution.shares import truncated_input
 from casbridge.workflows.substitution.splitting import split
 from casbridge.workflows.substitution.summary import note_unexpanded
-from casbridge.workflows.substitution.tasks import Term, additions
+from casbridge.workflows.substitution.tasks import ResultTerm, additions
 
 
 def substitute_expression(
@@ -28,7 +28,7 @@ def substitute_expression(
     """
     reading = Reading(syntax or detect_syntax(" + ".join(sorted(unknown_names(expression)))))
     with closing(Resolver(request, reading)) as resolver:
-        terms: list[Term] = []
+        terms: list[ResultTerm] = []
         remaining: set[str] = set()
         for share in split(truncated_input(expression, "the input", resolver), resolver):
             remaining |= resolver.remaining(share.closure)

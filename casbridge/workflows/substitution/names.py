@@ -48,7 +48,7 @@ class Reading(NamedTuple):
         return parse(text, self.syntax, declarations=self.declarations)
 
 
-class Names:
+class NameMatcher:
     """`syntaxes` are those of the sources. The result is written in the input's."""
 
     def __init__(self, syntaxes: Sequence[Syntax]) -> None:

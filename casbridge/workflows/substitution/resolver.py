@@ -17,7 +17,7 @@ from casbridge.algebra.replacement import Replacement, Timing, staged
 from casbridge.errors import InputError
 from casbridge.formats.parsing.source import Syntax, detect_syntax
 from casbridge.workflows.substitution.arguments import inner_words, with_new_arguments
-from casbridge.workflows.substitution.names import INPUT, Names, Reading
+from casbridge.workflows.substitution.names import INPUT, NameMatcher, Reading
 from casbridge.workflows.substitution.remainders import (
     is_remainder,
     is_truncation,
@@ -26,7 +26,7 @@ from casbridge.workflows.substitution.remainders import (
 )
 from casbridge.workflows.substitution.request import Substitution
 from casbridge.workflows.substitution.results import result_text
-from casbridge.workflows.substitution.tables import EntryParser, Rule, Tables, head
+from casbridge.workflows.substitution.tables import EntryParser, TableRule, Tables, head
 from casbridge.workflows.substitution.tasks import Part
 
 _CHARACTERS_KEPT_PARSED = 20_000_000
@@ -46,13 +46,13 @@ class _Meaning(NamedTuple):
     stage: int
     source: int
     timing: Timing = Timing.AT_ONCE
-    rule: Rule | None = None
+    rule: TableRule | None = None
 
 
 class _Link(NamedTuple):
     """A replacement. That of a rule has no tree here, since the text is shorter to keep."""
 
-    origin: Expression | Rule
+    origin: Expression | TableRule
     stage: int
     timing: Timing
     level: int
@@ -77,7 +77,7 @@ class Resolver:
         syntaxes = [syntax, *(table.source_syntax() for table in request.rules)]
         self._settings, self._derived = len(syntaxes), len(syntaxes) + 1
         self._syntaxes = [*syntaxes, syntax if shown is Syntax.PLAIN else shown, syntax]
-        self._names = Names(self._syntaxes)
+        self._names = NameMatcher(self._syntaxes)
         self.tables = Tables(request.rules, self._names)
         self.parser = EntryParser()
         self.unused_values = {self._setting_key(name): name for name in request.values}
@@ -197,7 +197,7 @@ class Resolver:
         return Part(expression, int(stage), replacements, variables, series, self.reading)
 
     def _tree(self, name: str, link: _Link) -> Expression:
-        if not isinstance(link.origin, Rule):
+        if not isinstance(link.origin, TableRule):
             return link.origin
         return self._trees.get(name) or self._rule_tree(link.origin)[0]
 
@@ -294,7 +294,7 @@ class Resolver:
         only = others[0] if len(others) == 1 else None
         return isinstance(only, Symbol) and self._names.key(only.name, source) == key
 
-    def _rule_tree(self, rule: Rule) -> tuple[Expression, Timing]:
+    def _rule_tree(self, rule: TableRule) -> tuple[Expression, Timing]:
         expression = self.parser.rule(rule)
         if isinstance(expression, Number):
             return expression, Timing.AT_ONCE
@@ -310,7 +310,7 @@ class Resolver:
         return expression, Timing.AT_ONCE if is_value else Timing.AFTER_COLLECTING
 
     def _as_unstated_series(
-        self, rule: Rule, expression: Expression, names: set[str]
+        self, rule: TableRule, expression: Expression, names: set[str]
     ) -> Expression | None:
         """A rule that relates integrals of one family is no series, even if it is a polynomial."""
         if self.series is None:

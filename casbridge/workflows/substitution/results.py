@@ -8,11 +8,11 @@ from casbridge.errors import InputError
 from casbridge.formats.printing.fraction_text import join_terms
 from casbridge.notices import notify_once
 from casbridge.workflows.substitution.remainders import Remainder, is_remainder, remainder_named
-from casbridge.workflows.substitution.tasks import Term
+from casbridge.workflows.substitution.tasks import ResultTerm
 
 
 def result_text(
-    terms: Sequence[Term], series: tuple[str, int] | None, is_expanded: Callable[[str], bool]
+    terms: Sequence[ResultTerm], series: tuple[str, int] | None, is_expanded: Callable[[str], bool]
 ) -> str:
     """By monomial, and within each by order. `is_expanded` is about the variables of O terms."""
     lowest = _lowest_orders(terms)
@@ -28,7 +28,7 @@ def result_text(
     return join_terms(_text(term, series) for term in known)
 
 
-def _text(term: Term, series: tuple[str, int] | None) -> str:
+def _text(term: ResultTerm, series: tuple[str, int] | None) -> str:
     if not (factors := term.factors(series)):
         return term.coefficient
     is_sum = any(sign in term.coefficient[1:] for sign in "+-")
@@ -36,7 +36,7 @@ def _text(term: Term, series: tuple[str, int] | None) -> str:
     return expression_text(Product([Symbol(coefficient), *factors]))
 
 
-def _lowest_orders(terms: Iterable[Term]) -> dict[Remainder, int]:
+def _lowest_orders(terms: Iterable[ResultTerm]) -> dict[Remainder, int]:
     lowest: dict[Remainder, int] = {}
     for monomial, order, _ in terms:
         for remainder in (remainder_named(name) for name, _ in monomial if is_remainder(name)):

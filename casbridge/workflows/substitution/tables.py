@@ -35,7 +35,7 @@ from casbridge.formats.documents.flattening import flattened_pieces
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 from casbridge.notices import notify
-from casbridge.workflows.substitution.names import Names
+from casbridge.workflows.substitution.names import NameMatcher
 from casbridge.workflows.substitution.right_sides import MasterSum, Wrapped, grouped
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ _SIMPLE_CALL = re.compile(r'\w+[(\[][-\w,{}"]*[0-9}][)\]]')
 _PATTERN = re.compile(r"_(?![^\W\d])|/;|_(?:Integer|Symbol|List)\b")
 
 
-class Rule(NamedTuple):
+class TableRule(NamedTuple):
     """`left` times `factor` is the sum of the entries, each times its master if it has one."""
 
     source: int
@@ -89,7 +89,7 @@ class EntryParser:
             ]
         )
 
-    def rule(self, rule: Rule) -> Expression:
+    def rule(self, rule: TableRule) -> Expression:
         right = self.sum(rule.entries)
         return product([right, Power(parse(rule.factor), -1)]) if rule.factor else right
 
@@ -102,9 +102,9 @@ class Tables:
         digest: stands for all rules.
     """
 
-    def __init__(self, documents: Sequence[Document], names: Names) -> None:
+    def __init__(self, documents: Sequence[Document], names: NameMatcher) -> None:
         self._names = names
-        self._rules: dict[str, list[Rule]] = {}
+        self._rules: dict[str, list[TableRule]] = {}
         self._stored: dict[str, int] = {}
         self._store: Store | None = None
         content, size = blake2b(digest_size=16), 0
@@ -131,17 +131,17 @@ class Tables:
         if self._store is not None:
             self._store.close()
 
-    def first(self, key: str) -> Rule | None:
+    def first(self, key: str) -> TableRule | None:
         return self._rules[key][0] if key in self._rules else next(self.find(key), None)
 
-    def find(self, key: str) -> Iterator[Rule]:
+    def find(self, key: str) -> Iterator[TableRule]:
         """The rules for a left side, in the order of the tables."""
         yield from self._rules.get(key, ())
         for number in range(self._stored.get(key, 0)):
             assert self._store is not None
             yield pickle.loads(self._store.require_bytes(f"{number} {key}"))
 
-    def _put_aside(self, key: str, rule: Rule) -> None:
+    def _put_aside(self, key: str, rule: TableRule) -> None:
         if self._store is None:
             from casbridge.batch.store import Store
 
@@ -166,7 +166,7 @@ def has_patterns(label: str, syntax: Syntax) -> bool:
     return syntax is Syntax.MATHEMATICA and "_" in label and bool(_PATTERN.search(label))
 
 
-def rules_in(document: Document, source: int = 1) -> Iterator[Rule]:
+def rules_in(document: Document, source: int = 1) -> Iterator[TableRule]:
     syntax, label, unused = document.source_syntax(), "", ""
     for piece in _opened(document.pieces):
         if isinstance(piece, Label):
@@ -176,7 +176,7 @@ def rules_in(document: Document, source: int = 1) -> Iterator[Rule]:
         elif isinstance(piece, (Entry, MasterSum, Wrapped)):
             entries = [piece] if isinstance(piece, Entry) else piece.entries()
             if label and (left := _left_side(label, syntax)):
-                yield Rule(source, left[0], entries, left[1])
+                yield TableRule(source, left[0], entries, left[1])
             else:
                 unused = unused or label
             label = ""

@@ -19,7 +19,7 @@ from casbridge.workflows.substitution.remainders import is_remainder, remainder_
 from casbridge.workflows.substitution.transport import PickledAsFlatTrees
 
 
-class Term(NamedTuple):
+class ResultTerm(NamedTuple):
     """A monomial in the functions, times an order of the expansion, times a coefficient."""
 
     monomial: Monomial
@@ -51,7 +51,7 @@ class Part(PickledAsFlatTrees):
         self.series = series
         self.reading = reading
 
-    def run(self) -> list[Term]:
+    def run(self) -> list[ResultTerm]:
         """The checked result."""
         sums = FunctionSums(sorted_ring(self.variables))
         replacer = Replacer(sums, self.replacements, keeps_series=self.series is not None)
@@ -61,7 +61,7 @@ class Part(PickledAsFlatTrees):
             expander = Expander(sums, variable, replacer.series, lambda v: _check_divisor(sums, v))
             orders = expander.coefficients(orders[0], last)
         terms = [
-            Term(monomial, order, join_terms(map(fraction_text, compacted)))
+            ResultTerm(monomial, order, join_terms(map(fraction_text, compacted)))
             for order, value in orders.items()
             for monomial, fractions in sums.by_monomial(value).items()
             if (compacted := compact(fractions))
@@ -77,14 +77,14 @@ class Part(PickledAsFlatTrees):
 class Addition(NamedTuple):
     """Terms of several parts with one monomial and one order."""
 
-    terms: Sequence[Term]
+    terms: Sequence[ResultTerm]
     reading: Reading
 
     @property
     def size(self) -> int:
         return sum(len(term.coefficient) for term in self.terms)
 
-    def run(self) -> list[Term]:
+    def run(self) -> list[ResultTerm]:
         if len(self.terms) == 1:
             return list(self.terms)
         expression = Sum([self.reading.parse(term.coefficient) for term in self.terms])
@@ -93,8 +93,8 @@ class Addition(NamedTuple):
         return [self.terms[0]._replace(coefficient=term.coefficient) for term in added]
 
 
-def additions(terms: Iterable[Term], reading: Reading) -> list[Addition]:
-    groups: dict[tuple[Monomial, int], list[Term]] = {}
+def additions(terms: Iterable[ResultTerm], reading: Reading) -> list[Addition]:
+    groups: dict[tuple[Monomial, int], list[ResultTerm]] = {}
     for term in terms:
         groups.setdefault((term.monomial, term.order), []).append(term)
     return [Addition(group, reading) for group in groups.values()]
