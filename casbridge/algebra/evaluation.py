@@ -144,17 +144,19 @@ class Point(Generic[Scalar]):
         return polynomial
 
     def _by_roots(self, ring: Ring, polynomial: fmpq_mpoly, roots: list[int]) -> Scalar:
-        groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
-        for powers, coefficient in polynomial.terms():
-            groups.setdefault(tuple(int(powers[n]) for n in roots), {})[powers] = coefficient
-        arguments = [fmpq(1) if n in roots else x for n, x in enumerate(self._rings[ring][0])]
+        """Split off high*r^k for each root r, until FLINT can evaluate the rest."""
+        degrees = polynomial.degrees()
+        roots = [index for index in roots if degrees[index] > 0]
+        if not roots:
+            return self._scalar(self._number(polynomial, self._rings[ring][0]))
         result = self._zero
-        for powers, group in groups.items():
-            term = self._scalar(self._number(ring.context.from_dict(group), arguments))
-            for index, power in compress(zip(roots, powers, strict=True), powers):
-                term *= self._unknown(ring.names[index]) ** power
-            result += term
-        return result
+        for index in roots:
+            root = self._unknown(ring.names[index])
+            while (degree := int(polynomial.degrees()[index])) > 0:
+                half = (degree + 1) // 2
+                high, polynomial = divmod(polynomial, ring.context.gen(index) ** half)
+                result += self._by_roots(ring, high, roots) * root**half
+        return result + self._scalar(self._number(polynomial, self._rings[ring][0]))
 
     def _leaf(self, leaf: Leaf) -> Scalar:
         if isinstance(leaf, Polynomial):

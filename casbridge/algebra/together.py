@@ -5,6 +5,7 @@ arXiv:2101.08283.
 """
 
 from collections import Counter
+from collections.abc import Iterable
 
 from casbridge.algebra.expression import Expression, integer_power
 from casbridge.algebra.factor import Factor
@@ -35,9 +36,14 @@ def together(expression: Expression, ring: Ring | None = None) -> RationalFuncti
         return fraction
     # The methods take I and roots for variables. They undo a/(x+I) + b/(x-I) only if the squares
     # that came from adding the two are still there.
-    algebraic = {*IMAGINARY_UNIT_NAMES, *(relations.names if relations else ())}
-    poles = [factor for factor in fraction.denominator if algebraic.intersection(factor.variables)]
+    poles = _algebraic(fraction.denominator, relations)
     return fraction if replaced.denominator == fraction.denominator and len(poles) > 1 else replaced
+
+
+def _algebraic(factors: Iterable[Factor], relations: RootRelations | None) -> list[Factor]:
+    """Those that hold the imaginary unit or a root."""
+    names = {*IMAGINARY_UNIT_NAMES, *(relations.names if relations else ())}
+    return [factor for factor in factors if names.intersection(factor.variables)]
 
 
 def with_roots_squared(fraction: RationalFunction, relations: RootRelations) -> RationalFunction:
@@ -69,6 +75,8 @@ def with_squares_replaced(value: FractionSum) -> FractionSum:
     relations = root_relations(value.ring)
     if relations is None:
         return value.without_imaginary_squares()
+    if not _algebraic(value.factors, relations):
+        return value.without_imaginary_squares()  # Then no step has multiplied by a root.
     fractions = [with_roots_squared(fraction, relations) for fraction in value.fractions()]
     new = {factor for each in fractions for factor in each.denominator}.difference(value.factors)
     return FractionSum.of(value.ring, (*value.factors, *sorted(new)), fractions)

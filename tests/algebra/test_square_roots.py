@@ -30,6 +30,7 @@ def number(text):
         ("Sqrt[1-4*y/z]^2*z/((z-4*y)*x)", "1/x"),
         ("(Sqrt[2]*Sqrt[3]/Sqrt[6] + Sqrt[8]/Sqrt[2] + Sqrt[4])/x", "5/x"),
         ("Sqrt[-2]*Sqrt[-3]/(Sqrt[6]*x)", "-1/x"),
+        ("Sqrt[y]^2/((x+I)*(x+2*I))", "y/((x+I)*(x+2*I))"),
         ("(x^2-y)/(x-Sqrt[y]) - Sqrt[y]", "x"),
         ("Log[y]*(Sqrt[1+Sqrt[2]]^2 - Sqrt[2] - 1) + 1/x", "1/x"),
     ],
