@@ -123,10 +123,10 @@ def test_a_second_run_in_the_folder_is_turned_away(tmp_path):
 def test_a_wrong_table_is_discarded(tmp_path, monkeypatch, fault):
     column = exact.BackSubstitution.column
 
-    def faulty(*arguments):
-        *others, (last, solved) = column(*arguments)
+    def faulty(self, master, pivots, wanted, describe):
+        *others, (last, solved) = column(self, master, pivots, wanted, lambda solved: solved)
         wrong = last, solved._replace(numerator=2 * solved.numerator)
-        return [*others, wrong] if fault == "wrong" else others
+        return [(w, describe(x)) for w, x in ([*others, wrong] if fault == "wrong" else others)]
 
     job = write_folder(tmp_path, jobs=[reduce_job(), EXPORT])
     with monkeypatch.context() as patch:

@@ -12,6 +12,8 @@ from functools import cached_property, lru_cache
 from random import SystemRandom
 from typing import Any
 
+from flint import fmpq_mpoly, nmod
+
 from casbridge.batch.progress import Progress
 from casbridge.batch.workers import Workers
 from casbridge.ibp.coefficients import Coefficient, divisor_text
@@ -20,9 +22,11 @@ from casbridge.ibp.points import modular_point
 from casbridge.ibp.solvers.elimination import Plan, Triangle
 from casbridge.ibp.solvers.exact_columns import BackSubstitution, Solved
 from casbridge.ibp.solvers.exact_rows import IntegerRows, PolynomialTriangle
-from casbridge.ibp.solvers.numerical import check
+from casbridge.ibp.solvers.numerical import compare, random_solution
 
 _STEPS_WORTH_FORKING = 1000
+# In place of a master: the task that solves the equations at the point of the check.
+_CHECK = 0
 
 _RowTexts = dict[int, dict[int, str]]
 
@@ -36,7 +40,8 @@ def solve(plan: Plan, run: Run, jobs: int | None) -> None:
             for pivot, row in rows.items():
                 columns.substitution.add_row(pivot, row)
     work = {master: len(pivots) + 1 for master, pivots in columns.pivots.items()}
-    longest_first = sorted(plan.masters, key=work.__getitem__, reverse=True)
+    work[_CHECK] = len(plan.equations) // 4 + 1
+    longest_first = sorted(work, key=work.__getitem__, reverse=True)
     tasks = (
         (one, run.column(columns.name(one)) if one in stored else None) for one in longest_first
     )
@@ -46,8 +51,9 @@ def solve(plan: Plan, run: Run, jobs: int | None) -> None:
         for master, column, values[master] in workers.unordered(tasks):
             if column:
                 run.put_column(columns.name(master), column)
-            progress.advance(1, work[master])
-    check(plan, columns.point, values)
+            progress.advance(master != _CHECK, work[master])
+    solution = values.pop(_CHECK)
+    compare(plan, columns.point, values, solution)
 
 
 def _is_large(plan: Plan) -> bool:
@@ -115,8 +121,8 @@ class _Forward:
 
 class _Columns:
     def __init__(self, plan: Plan) -> None:
+        self._plan = plan
         self._field = field = plan.system.field
-        self._text: Callable[[Any], str] = field.ring.text
         self._integrals = plan.system.integrals
         self._targets = {self.name(target): target for target in plan.targets}
         self._names = {target: name for name, target in self._targets.items()}
@@ -135,22 +141,25 @@ class _Columns:
     def task(self, task: tuple[int, bytes | None]) -> tuple[int, bytes | None, dict[int, int]]:
         """The master, its column if that is new, and the column's values at the point."""
         master, stored = task
+        if master == _CHECK:
+            return master, None, random_solution(self._plan, self.point)
         if stored:
             items = ((self._targets[name], text) for name, text in column_items(stored))
             return master, None, {w: int(self.point.value(self._field.read(x))) for w, x in items}
         writer, values = ColumnWriter(), {}
-        for weight, solved in self.substitution.column(master, self.pivots[master], self._names):
-            text, values[weight] = self._describe(solved)
+        found = self.substitution.column(master, self.pivots[master], self._names, self._describe)
+        for weight, (text, values[weight]) in found:
             writer.add(self._names[weight], text)
         return master, writer.finish(), values
 
     def _describe(self, solved: Solved) -> tuple[str, int]:
         """The stored text, and the value at the point."""
         below, inverse = self._denominator(solved.factors)
-        prime = self.point.prime
-        value = int(solved.numerator(*self._coordinates) % prime) * inverse
-        value *= pow(solved.divisor, -1, prime)
-        return self._text(solved.numerator) + divisor_text(solved.divisor) + below, value % prime
+        (numerator, number, _), ring, prime = solved, self._field.ring, self.point.prime
+        value = int(numerator(*self._coordinates) % prime) * inverse * nmod(number, prime)
+        # FLINT prints a rational polynomial more quickly than an integer one.
+        above = ring.text(fmpq_mpoly(numerator, ring.context) * number.p)
+        return above + divisor_text(int(number.q)) + below, int(value)
 
     def _describe_denominator(self, factors: int) -> tuple[str, int]:
         inverse = Coefficient(self._field, self._field.one.numerator, factors)

@@ -11,15 +11,14 @@ The sum usually has far fewer poles than its terms, so its common denominator is
 A sample could mislead with a chance of about 2^-60. The check of the table would show that.
 """
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from functools import cache, cached_property, lru_cache, reduce
 from heapq import heapify, heappop, heapreplace
-from math import gcd, lcm, prod
 from operator import or_
 from random import SystemRandom
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from flint import fmpz, fmpz_mpoly
+from flint import fmpq, fmpz, fmpz_mpoly
 
 from casbridge.ibp.coefficients import Field
 from casbridge.ibp.solvers.exact_rows import integer_context, integer_polynomial
@@ -30,19 +29,21 @@ _BIAS = 1 << 13
 _ALL_BITS = (1 << 16) - 1
 _MOST_REMEMBERED = 20_000
 
+Description = TypeVar("Description")
+
 
 class Solved(NamedTuple):
-    """numerator / (divisor * factors), in lowest terms. `factors` are packed as in `Field`."""
+    """number * numerator / factors, in lowest terms. `factors` are packed as in `Field`."""
 
     numerator: fmpz_mpoly
-    divisor: int
+    number: fmpq
     factors: int
 
 
-# A polynomial, its sample, a whole number to divide by, and biased powers of factors below it.
-_Known = tuple[fmpz_mpoly, int, int, int]
-# I_k, and c_k / c_0 without the number in c_0: a polynomial or number, its sample, and powers.
-_Term = tuple[int, fmpz_mpoly | int, int, int]
+# A primitive polynomial, its sample, a rational factor, and biased powers of factors below it.
+_Known = tuple[fmpz_mpoly, int, fmpq, int]
+# I_k, and c_k / c_0 in the same four parts. None stands for the polynomial 1.
+_Term = tuple[int, fmpz_mpoly | None, int, fmpq, int]
 
 
 class BackSubstitution:
@@ -103,63 +104,92 @@ class BackSubstitution:
         ]
 
     def _product(self, factors: int, part: int) -> Any:
-        return prod(self._factors[index][part] ** power for index, power in self._powers(factors))
+        """As a polynomial (part 0) or a sample (1), from the remembered product of the rest."""
+        if not factors:
+            return 1
+        index, power = next(self._field.powers(factors))
+        rest = (self._sample if part else self._expanded)(factors - power * self._factors[index][2])
+        return self._factors[index][part] ** power * rest
 
-    def _without_known_factors(self, text: str) -> tuple[fmpz_mpoly | int, int, int]:
+    def _without_known_factors(self, text: str) -> tuple[fmpz_mpoly | None, int, int, int]:
+        """The primitive rest, its sample, the content, and the powers of the known factors."""
         (polynomial, sample), powers = self._read(text), 0
         for factor, own, unit in self._factors:
             while sample % own == 0 and not polynomial.is_constant():
                 polynomial, sample, powers = polynomial / factor, sample // own, powers + unit
-        return sample if polynomial.is_constant() else polynomial, sample, powers
+        if polynomial.is_constant():
+            return None, 1, sample, powers
+        return *_primitive(polynomial, sample), powers
 
-    def _step_of(self, pivot: int) -> tuple[int, list[_Term]]:
+    def _step_of(self, pivot: int) -> list[_Term]:
         row = self._rows[pivot]
         number, below = self._factored(row[pivot])
         terms = ((weight, *self._split(text)) for weight, text in row.items() if weight != pivot)
-        return int(number), [(weight, c, x, below - above) for weight, c, x, above in terms]
+        return [(weight, c, x, n / number, below - above) for weight, c, x, n, above in terms]
 
     def column(
-        self, master: int, pivots: list[int], wanted: Container[int]
-    ) -> Iterator[tuple[int, Solved]]:
+        self,
+        master: int,
+        pivots: list[int],
+        wanted: Container[int],
+        describe: Callable[[Solved], Description],
+    ) -> Iterator[tuple[int, Description]]:
         """The nonzero coefficients of `master` in the `wanted` among the ascending `pivots`.
 
-        Each coefficient is forgotten after its last use.
+        Each is forgotten after its last use. Integrals that a symmetry equates share the work.
         """
         last_use = {weight: pivot for pivot in pivots for weight in self._rows[pivot]}
-        known = {master: (self._context.constant(1), 1, 1, self._bias)}
+        copies = {pivot: original for pivot in pivots if (original := self._equal_to(pivot))}
+        originals = set(copies.values())
+        described: dict[int, Description] = {}
+        known = {master: (self._context.constant(1), 1, fmpq(1), self._bias)}
         if master in wanted:
-            yield master, self._finished(known[master])
+            yield master, describe(self._finished(known[master]))
         for pivot in pivots:
             tick()
-            number, terms = self._step(pivot)
-            products = [
-                (term, known.pop(term[0]) if last_use[term[0]] == pivot else known[term[0]])
-                for term in terms
-                if term[0] in known
-            ]
-            if solved := self._solved(number, products):
-                if last_use[pivot] != pivot:
-                    known[pivot] = solved
+            products = [(term, known[term[0]]) for term in self._step(pivot) if term[0] in known]
+            is_copy = pivot in copies and products
+            if solved := products[0][1] if is_copy else self._solved(products):
+                known[pivot] = solved
                 if pivot in wanted:
-                    yield pivot, self._finished(solved)
+                    own = described.get(copies.get(pivot, 0)) or describe(self._finished(solved))
+                    yield pivot, own
+                    if pivot in originals:
+                        described[pivot] = own
+            for weight in self._rows[pivot]:
+                if last_use[weight] == pivot:
+                    known.pop(weight, None)
+                    described.pop(weight, None)
+
+    def _equal_to(self, pivot: int) -> int | None:
+        """The simpler integral that is the same as this one, if its row says so."""
+        terms = self._step(pivot)
+        is_copy = len(terms) == 1 and terms[0][1] is None and terms[0][3:] == (fmpq(1), 0)
+        return terms[0][0] if is_copy else None
 
     def _finished(self, known: _Known) -> Solved:
-        top, _, divisor, powers = known
+        top, _, number, powers = known
         common = self._field.common_multiple(powers, self._bias)
         if common != powers:
             top = top * self._expanded(common - powers)
-        return Solved(top, divisor, common - self._bias)
+        return Solved(top, number, common - self._bias)
 
-    def _solved(self, number: int, products: list[tuple[_Term, _Known]]) -> _Known | None:
+    def _solved(self, products: list[tuple[_Term, _Known]]) -> _Known | None:
+        if not products:
+            return None
         common_multiple = self._field.common_multiple
-        divisor = lcm(*[known[2] for _, known in products])
-        signed = divisor if number > 0 else -divisor
+        # With their common factor left out, the numbers more often fit into a machine word.
+        numbers = [term[3] * known[2] for term, known in products]
+        number = reduce(fmpq.gcd, numbers)
         terms: dict[int, fmpz_mpoly] = {}
         samples, bottom = [], 0
-        for (_, value, x, own_powers), (top, y, own_divisor, powers) in products:
-            scale = signed // own_divisor
-            value = value if scale == 1 else value * scale
-            top = top if type(value) is int and value == 1 else top * value
+        for own, (term, known) in zip(numbers, products, strict=True):
+            (_, value, x, _, own_powers), (top, y, _, powers) = term, known
+            scale = int((own / number).p)
+            if value is not None:
+                top = top * (value if scale == 1 else value * scale)
+            elif scale != 1:
+                top = top * scale
             powers += own_powers
             terms[powers] = terms[powers] + top if powers in terms else top
             samples.append((x * y * scale, powers))
@@ -174,12 +204,8 @@ class BackSubstitution:
             top = top * self._expanded(bottom - powers)
         for index, power in self._powers(others):
             top = top / self._factors[index][0] ** power
-        divisor *= abs(number)
-        if (common := gcd(sample, divisor)) > 1:
-            common = gcd(common, int(top.content()))  # type: ignore[attr-defined]
-        if common > 1:
-            top, sample, divisor = top / common, sample // common, divisor // common
-        return top, sample, divisor, bottom - others
+        top, sample, content = _primitive(top, sample)
+        return top, sample, number * content, bottom - others
 
     def _cancelling(self, sample: int, bottom: int) -> tuple[int, int, int]:
         """The sample after cancelling, and the monic and the other factors that cancel."""
@@ -232,3 +258,9 @@ class BackSubstitution:
             top = first + second
             heapreplace(queue, (len(top), n, top, powers))
         return queue[0][2:]
+
+
+def _primitive(polynomial: fmpz_mpoly, sample: int) -> tuple[fmpz_mpoly, int, int]:
+    """Both without the polynomial's content, and that content."""
+    content = int(polynomial.content())  # type: ignore[attr-defined]
+    return polynomial / content if content > 1 else polynomial, sample // content, content

@@ -13,13 +13,22 @@ from casbridge.ibp.equations.system import Rows
 from casbridge.ibp.points import ModularPoint
 from casbridge.ibp.solvers.elimination import Plan, reachable
 from casbridge.modular.primes import is_prime
+from casbridge.watch import tick
 
 
 def check(plan: Plan, point: ModularPoint, columns: Mapping[int, Mapping[int, int]]) -> None:
-    """Put the table into the selected equations, as they were before any elimination.
+    """`columns` has each master's coefficients at the point."""
+    with Progress("equations checked", len(plan.equations)) as progress:
+        solution = random_solution(plan, point, progress.advance)
+    compare(plan, point, columns, solution)
 
-    `columns` has each master's coefficients at the point. Integrals that no equation fixes get
-    random values, targets get the table's, and the rest are solved for.
+
+def random_solution(
+    plan: Plan, point: ModularPoint, advance: Callable[[], None] = tick
+) -> dict[int, int]:
+    """Values of the targets and masters that fulfil the equations as they were generated.
+
+    Integrals that no equation fixes get random values, and the rest are solved for.
     """
     random, zero = SystemRandom(), nmod(0, point.prime)
     values: dict[int, nmod] = {}
@@ -29,22 +38,33 @@ def check(plan: Plan, point: ModularPoint, columns: Mapping[int, Mapping[int, in
             values[weight] = zero + random.randrange(point.prime)
         return values[weight]
 
-    triangle = plan.triangle(point.value)
-    with Progress("equations checked", len(plan.equations)) as progress:
-        for pivot in sorted(plan.equations):
-            terms = triangle.row(pivot).items()
-            values[pivot] = -sum((x * value_of(w) for w, x in terms if w != pivot), zero)
-            progress.advance()
-    table = dict.fromkeys(plan.targets, zero)
-    for master, column in columns.items():
-        for target, coefficient in column.items():
-            table[target] += value_of(master) * coefficient
-    values.update(table)
-    rows = Rows(plan.system, point.value)
+    triangle, rows = plan.triangle(point.value), Rows(plan.system, point.value)
+    for pivot in sorted(plan.equations):
+        terms = triangle.row(pivot).items()
+        values[pivot] = -sum((x * value_of(w) for w, x in terms if w != pivot), zero)
+        advance()
     for equation in plan.equations.values():
         if sum((x * value_of(w) for w, x in rows(equation).items()), zero):
+            raise VerificationError(f"elimination breaks an equation of the seed {equation.seed}")
+    return {weight: int(value_of(weight)) for weight in (*plan.targets, *plan.masters)}
+
+
+def compare(
+    plan: Plan,
+    point: ModularPoint,
+    columns: Mapping[int, Mapping[int, int]],
+    solution: Mapping[int, int],
+) -> None:
+    """With the solution's masters, the table must give the solution's targets."""
+    table = dict.fromkeys(plan.targets, 0)
+    for master, column in columns.items():
+        for target, coefficient in column.items():
+            table[target] += solution[master] * coefficient
+    for target, value in table.items():
+        if (value - solution[target]) % point.prime:
             raise VerificationError(
-                f"the table fails an equation of the seed {equation.seed}, and was discarded"
+                f"the rule of {plan.system.integrals[target]} fails the equations, and the table"
+                " was discarded"
             )
 
 
