@@ -5,6 +5,7 @@ from casbridge.limits import Limit
 
 LINE_DEGREE = Limit("CASBRIDGE_MAX_DEGREE", 2_000)
 PRIMES = Limit("CASBRIDGE_MAX_PRIMES", 500)
+TERMS = Limit("CASBRIDGE_MAX_TERMS_AT_ONCE", 50_000_000)
 
 
 class ReconstructionError(CasbridgeError):

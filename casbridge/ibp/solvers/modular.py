@@ -22,9 +22,9 @@ from casbridge.notices import inform
 from casbridge.reconstruction.failures import MismatchError, ReconstructionError
 from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.reconstruction.shared import lines
-from casbridge.reconstruction.shared.driver import Block, Resources, reconstruct_all
+from casbridge.reconstruction.shared.driver import FunctionBlock, Resources, reconstruct_all
 from casbridge.reconstruction.shared.probes import ProbeStore
-from casbridge.reconstruction.shared.survey import Expansion
+from casbridge.reconstruction.shared.survey import WantedOrders
 
 _ATTEMPTS = 3
 
@@ -71,11 +71,11 @@ class _Table:
             run.put_column(name(master), columns.pop(master).finish())
         blocks, first = [], 0
         for master, _ in groupby(master for _, master in pairs):
-            blocks.append(Block(range(first, first + left[master]), master not in columns))
+            blocks.append(FunctionBlock(range(first, first + left[master]), master not in columns))
             first += left[master]
         if not columns:
             return
-        expansion = None if self._series is None else Expansion(CENTRE, self._series)
+        expansion = None if self._series is None else WantedOrders(CENTRE, self._series)
         box = self.box
         results = reconstruct_all(
             box, blocks, box.ring, random, resources, self._restorer, expansion

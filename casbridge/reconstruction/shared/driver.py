@@ -8,19 +8,17 @@ from flint import fmpq_mpoly
 
 from casbridge.algebra.ring import Ring
 from casbridge.batch.chunks import Scheduler
-from casbridge.limits import Limit
 from casbridge.modular.kernels.compiling import Array
 from casbridge.notices import detail
+from casbridge.reconstruction.failures import TERMS
 from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.reconstruction.shared.denominators import find_denominators
 from casbridge.reconstruction.shared.lifting import Lifted
-from casbridge.reconstruction.shared.primes_in_turn import Group
+from casbridge.reconstruction.shared.primes_in_turn import FunctionGroup
 from casbridge.reconstruction.shared.probes import BatchBox, Probes, ProbeStore
-from casbridge.reconstruction.shared.survey import Expansion, NumeratorBox, NumeratorSurvey
+from casbridge.reconstruction.shared.survey import WantedOrders, NumeratorBox, NumeratorSurvey
 
 Result = TypeVar("Result")
-
-TERMS = Limit("CASBRIDGE_MAX_TERMS_AT_ONCE", 50_000_000)
 
 
 class Found(NamedTuple):
@@ -31,7 +29,7 @@ class Found(NamedTuple):
     factors: list[tuple[fmpq_mpoly, int]]
 
 
-class Block(NamedTuple):
+class FunctionBlock(NamedTuple):
     """Functions that the caller saves together, after which their probes are dropped."""
 
     functions: range
@@ -46,12 +44,12 @@ class Resources(NamedTuple):
 
 def reconstruct_all(
     box: BatchBox,
-    blocks: Sequence[Block],
+    blocks: Sequence[FunctionBlock],
     ring: Ring,
     random: SeededRandom,
     resources: Resources,
     convert: Callable[[int, Found], Result],
-    expansion: Expansion | None = None,
+    expansion: WantedOrders | None = None,
 ) -> Iterator[tuple[int, Result | None]]:
     """The number of each function of the box, none of which is zero, with its converted value.
 
@@ -79,20 +77,20 @@ def reconstruct_all(
                     (one, None) for one in group if one in missing and not survey.orders(one)
                 )
                 wanted = [one for one in group if survey.orders(one)]
-                results = Group(survey, wanted, converted, resources.jobs).results()
+                results = FunctionGroup(survey, wanted, converted, resources.jobs).results()
                 yield from (pair for pair in results if pair[0] in missing)
                 if group.stop in ends and group.stop < functions:
                     resources.store.clear()
 
 
-def _groups(survey: NumeratorSurvey, blocks: Sequence[Block]) -> Iterator[range]:
+def _groups(survey: NumeratorSurvey, blocks: Sequence[FunctionBlock]) -> Iterator[range]:
     """As many functions at a time as fit the memory, in whole blocks if those fit."""
     first = total = 0
     for functions, _ in blocks:
-        sizes = [
-            survey.size(survey.bounds[n]) * (int(survey.degrees_in_d[n]) + 1) for n in functions
-        ]
-        TERMS.check(max(sizes), "the number of terms that one numerator may have")
+        sizes = []
+        for one in functions:
+            sizes.append(survey.size(survey.bounds[one]) * (int(survey.degrees_in_d[one]) + 1))
+            TERMS.check(sizes[-1], "the number of terms that one numerator may have")
         parts = [(functions.start, sum(sizes))]
         if sum(sizes) > TERMS.value:
             parts = list(zip(functions, sizes, strict=True))

@@ -14,9 +14,10 @@ from casbridge.modular.kernels.dense import scaled
 from casbridge.modular.kernels.grids import add_combination
 from casbridge.modular.kernels.rationals import lift_words
 from casbridge.reconstruction.failures import MismatchError
+from casbridge.reconstruction.finite_field.lifting import simplest_fraction
 
 _COEFFICIENTS_TO_TRY = 12
-_LEAST_QUOTIENT = 1 << 10
+_LEAST_SPARE_BITS = 10
 
 
 class Lifted(NamedTuple):
@@ -24,7 +25,7 @@ class Lifted(NamedTuple):
     denominator: int
 
 
-class Guess(NamedTuple):
+class IntegerTerms(NamedTuple):
     """The terms of a polynomial with integer coefficients."""
 
     exponents: Array
@@ -52,7 +53,7 @@ class Residues(NamedTuple):
         # The margin grows, so that a fraction cannot pass for an integer for ever.
         bound = modulus >> 3 + 3 * len(self.primes) + (12 if len(self.exponents) < 8 else 0)
         if len(self.primes) == 1:
-            numerators, denominator = lift_words(self.values[0], bound, _LEAST_QUOTIENT, modulus)
+            numerators, denominator = lift_words(self.values[0], bound, 1 << _LEAST_SPARE_BITS, modulus)
             return _reduced(numerators.tolist(), denominator) if denominator else None
         everything = np.arange(len(self.exponents))
         for chosen in (everything[:: 1 + len(everything) // 32], everything):
@@ -64,9 +65,10 @@ class Residues(NamedTuple):
                 # The first and the last terms tend to have the smallest coefficients.
                 half = _COEFFICIENTS_TO_TRY // 2
                 ends = np.unique(np.concatenate([large[:half], large[-half:]]))
-                quotient, factor = max(_denominator(int(x), modulus) for x in numerators[ends])
-                denominator *= factor
-                if quotient < _LEAST_QUOTIENT or factor == 1 or denominator > modulus:
+                fractions = (simplest_fraction(int(x) % modulus, modulus) for x in numerators[ends])
+                best, spare_bits = max(fractions, key=lambda fraction: fraction.spare_bits)
+                denominator *= int(best.q)
+                if spare_bits <= _LEAST_SPARE_BITS or best.q == 1 or denominator > modulus:
                     return None
         return _reduced(numerators.tolist(), denominator)
 
@@ -91,17 +93,3 @@ def _reduced(numerators: list[int], denominator: int) -> Lifted:
     return Lifted(
         [x // common for x in numerators] if common > 1 else numerators, denominator // common
     )
-
-
-def _denominator(value: int, modulus: int) -> tuple[int, int]:
-    """The greatest quotient in Euclid's algorithm, and the denominator that comes with it.
-
-    Monagan, "Maximal quotient rational reconstruction".
-    """
-    previous, remainder, previous_cofactor, cofactor, best = modulus, value % modulus, 0, 1, (0, 1)
-    while remainder and previous > best[0]:
-        quotient, rest = divmod(previous, remainder)
-        best = max(best, (quotient, abs(cofactor)))
-        previous, remainder = remainder, rest
-        previous_cofactor, cofactor = cofactor, previous_cofactor - quotient * cofactor
-    return best

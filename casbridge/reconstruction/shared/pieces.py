@@ -27,7 +27,7 @@ from casbridge.watch import tick
 SPARE_SAMPLES = 2
 
 
-class Piece(NamedTuple):
+class PieceInD(NamedTuple):
     """Row `row` of a function's `functionals`, applied to the coefficients of its numerator.
 
     `powers` are those of the letters below it, negative for factors of its numerator. The rest of
@@ -47,7 +47,7 @@ class Cluster(NamedTuple):
     """
 
     functions: list[int]
-    pieces: list[Piece]
+    pieces: list[PieceInD]
 
 
 def functionals(survey: NumeratorSurvey, function: int, prime: int) -> Array:
@@ -85,7 +85,7 @@ class Samples:
         powers = np.tile(-self._survey.letter_powers[function], (len(values), 1))
         return times_powers(values, powers, self.letters[:, :count], self._prime)
 
-    def of_pieces(self, pieces: Sequence[Piece], count: int) -> Array:
+    def of_pieces(self, pieces: Sequence[PieceInD], count: int) -> Array:
         survey, prime = self._survey, self._prime
         tables = {
             one: product(functionals(survey, one, prime), self.of_function(one, count), prime)
@@ -117,7 +117,7 @@ def split(survey: NumeratorSurvey, functions: list[int]) -> list[Cluster]:
     return clusters
 
 
-def _candidates(survey: NumeratorSurvey, functions: list[int]) -> Iterator[tuple[int, list[Piece]]]:
+def _candidates(survey: NumeratorSurvey, functions: list[int]) -> Iterator[tuple[int, list[PieceInD]]]:
     """The nonzero pieces, with the letters that cancel and the degrees that lines show."""
     prime, subsets, on_lines = survey.prime, range(len(survey.subsets)), []
     for subset in subsets if functions else ():
@@ -141,26 +141,26 @@ def _candidates(survey: NumeratorSurvey, functions: list[int]) -> Iterator[tuple
         powers = survey.letter_powers[function] - cancelled
         bounds = whole - cancelled @ letter_degrees
         nonzero = np.flatnonzero(whole[:, -1] >= 0).tolist()
-        yield function, [Piece(function, row, powers[row], bounds[row]) for row in nonzero]
+        yield function, [PieceInD(function, row, powers[row], bounds[row]) for row in nonzero]
 
 
-def _by_size(survey: NumeratorSurvey, pieces: list[Piece]) -> list[Piece]:
+def _by_size(survey: NumeratorSurvey, pieces: list[PieceInD]) -> list[PieceInD]:
     """Partial fractions win ties, since their coefficients are the shortest."""
     return sorted(pieces, key=lambda piece: (size_of(survey, piece), -piece.row))
 
 
-def size_of(survey: NumeratorSurvey, piece: Piece) -> int:
+def size_of(survey: NumeratorSurvey, piece: PieceInD) -> int:
     return 0 if piece.bounds is None else survey.size(piece.bounds)
 
 
-def _independent(samples: Samples, pieces: list[Piece], prime: int) -> tuple[list[Piece], Array]:
+def _independent(samples: Samples, pieces: list[PieceInD], prime: int) -> tuple[list[PieceInD], Array]:
     """Those that no earlier ones span, in reverse, and every piece's coordinates in them."""
     count = min(samples.numerators[piece.function].shape[1] for piece in pieces)
     reduced, pivots = row_reduced(samples.of_pieces(pieces, count).T, prime)
     return [pieces[n] for n in pivots[::-1].tolist()], reduced[::-1]
 
 
-def _cost(survey: NumeratorSurvey, pieces: list[Piece]) -> int:
+def _cost(survey: NumeratorSurvey, pieces: list[PieceInD]) -> int:
     """About the probes that they take. An unwanted piece has to be solved for at every point."""
     sizes = [size_of(survey, piece) for piece in pieces]
     return sum(size or max(sizes) for size in sizes)

@@ -9,11 +9,11 @@ from casbridge.modular.kernels.compiling import integers
 from casbridge.notices import detail
 from casbridge.reconstruction.shared import pieces
 from casbridge.reconstruction.shared.grid_values import probe_count
-from casbridge.reconstruction.shared.lifting import Guess
+from casbridge.reconstruction.shared.lifting import IntegerTerms
 from casbridge.reconstruction.shared.pieces import SPARE_SAMPLES, Cluster, Samples
 from casbridge.reconstruction.shared.pole_scheme import PoleScheme, sample_parts
 from casbridge.reconstruction.shared.poles import PoleSplit, pole_splits
-from casbridge.reconstruction.shared.schemes import Scheme, SplitScheme, Terms, WholeScheme
+from casbridge.reconstruction.shared.schemes import Scheme, SplitScheme, ModularTerms, WholeScheme
 from casbridge.reconstruction.shared.survey import NumeratorSurvey
 
 _MOST_PIECES_TO_RELATE = 400
@@ -26,7 +26,7 @@ class Route(NamedTuple):
 
     cluster: Cluster
     split: PoleSplit | None = None
-    guesses: Mapping[int, Guess] = {}
+    guesses: Mapping[int, IntegerTerms] = {}
 
 
 def routes(survey: NumeratorSurvey, functions: list[int]) -> list[Route]:
@@ -96,7 +96,7 @@ def schemes(survey: NumeratorSurvey, chosen: Sequence[Route], prime: int) -> lis
     found: list[Scheme] = []
     for cluster, split, guesses in chosen:
         terms = {
-            number: Terms(exponents, integers([x % prime for x in coefficients]))
+            number: ModularTerms(exponents, integers([x % prime for x in coefficients]))
             for number, (exponents, coefficients) in guesses.items()
         }
         if split:

@@ -17,7 +17,7 @@ from casbridge.reconstruction.shared.grid_values import GridValues, Layer, Need,
 from casbridge.reconstruction.shared.levels import LevelSystem
 from casbridge.reconstruction.shared.pieces import Cluster, Samples, functionals
 from casbridge.reconstruction.shared.poles import PoleSplit, across, parts_at
-from casbridge.reconstruction.shared.schemes import Solved, Terms, Transforms
+from casbridge.reconstruction.shared.schemes import Images, ModularTerms, Transforms
 from casbridge.reconstruction.shared.survey import NumeratorSurvey
 from casbridge.watch import tick
 
@@ -48,7 +48,7 @@ class PoleScheme:
         split: PoleSplit,
         samples: Samples,
         sampled_across: Array,
-        guesses: Mapping[int, Terms],
+        guesses: Mapping[int, ModularTerms],
         prime: int,
     ) -> None:
         self._survey, self._cluster, self._split, self._prime = survey, cluster, split, prime
@@ -67,7 +67,7 @@ class PoleScheme:
             if degree >= 0
         ]
 
-    def _fitted(self, guesses: Mapping[int, Terms], sampled: Array) -> dict[int, Terms]:
+    def _fitted(self, guesses: Mapping[int, ModularTerms], sampled: Array) -> dict[int, ModularTerms]:
         survey, split, prime = self._survey, self._split, self._prime
         points = survey.sample_points(2)
         rows = [piece.row for piece in self._cluster.pieces]
@@ -85,7 +85,7 @@ class PoleScheme:
         axes = [axis for n, axis in enumerate(survey.axes) if n != self._split.variable]
         return Transforms(survey.grid(integers([degree])), axes, self._prime)
 
-    def solve(self, values: GridValues) -> Solved:
+    def solve(self, values: GridValues) -> Images:
         survey, split, prime = self._survey, self._split, self._prime
         widest = self._transforms(max(split.degrees.max(), survey.bounds[self._function, -1]))
         parts, found = self._parts(values, widest)
@@ -102,9 +102,9 @@ class PoleScheme:
             )
         transform = Transforms(grid, survey.axes, prime)
         numerator = transform.terms(transform(table, TO_NEWTON, TO_MONOMIALS))
-        return Solved({self._function: numerator}, found)
+        return Images({self._function: numerator}, found)
 
-    def _parts(self, values: GridValues, widest: Transforms) -> tuple[Array, dict[int, Terms]]:
+    def _parts(self, values: GridValues, widest: Transforms) -> tuple[Array, dict[int, ModularTerms]]:
         """The values of all parts on the widest grid in y, and the numerators that are new."""
         survey, split, prime, system = self._survey, self._split, self._prime, self._system
         pieces, nodes = split.degrees.shape

@@ -13,9 +13,9 @@ from casbridge.notices import detail
 from casbridge.reconstruction.failures import PRIMES, MismatchError, past_limit
 from casbridge.reconstruction.shared import lines, planning
 from casbridge.reconstruction.shared.grid_values import GridValues, probe_count
-from casbridge.reconstruction.shared.lifting import Guess, Lifted, Residues
+from casbridge.reconstruction.shared.lifting import IntegerTerms, Lifted, Residues
 from casbridge.reconstruction.shared.planning import Route
-from casbridge.reconstruction.shared.schemes import Solved, Terms
+from casbridge.reconstruction.shared.schemes import Images, ModularTerms
 from casbridge.reconstruction.shared.survey import NumeratorSurvey
 
 Result = TypeVar("Result")
@@ -36,12 +36,12 @@ class _SpotCheck:
         self.prime = prime
         self._point, self._values = survey.spot_values(sorted(functions), prime)
 
-    def passes(self, function: int, terms: Terms, divisor: int = 1) -> bool:
+    def passes(self, function: int, terms: ModularTerms, divisor: int = 1) -> bool:
         (value,) = evaluate(*terms, self._point, self.prime).tolist()
         return bool(value == self._values[function] * divisor % self.prime)
 
 
-class Group(Generic[Result]):
+class FunctionGroup(Generic[Result]):
     def __init__(
         self,
         survey: NumeratorSurvey,
@@ -93,7 +93,7 @@ class Group(Generic[Result]):
         self._left = [updated[number] for number in range(len(left)) if updated[number].numerators]
 
     def _advanced(
-        self, old: _Unfinished, solved: Solved, check: _SpotCheck
+        self, old: _Unfinished, solved: Images, check: _SpotCheck
     ) -> tuple[_Unfinished, dict[int, Result | None]]:
         """Add the images modulo a prime, and lift what can be lifted."""
         numerators: dict[int, Residues | None] = {}
@@ -120,9 +120,9 @@ class Group(Generic[Result]):
             parts[number] = Residues.extended(parts.get(number), exponents, values, check.prime)
             guesses.pop(number, None)
             if lifted := parts[number].lifted():
-                guesses[number] = Guess(exponents, lifted.numerators)
+                guesses[number] = IntegerTerms(exponents, lifted.numerators)
         return _Unfinished(Route(cluster, None, guesses), numerators, parts), done
 
     def _is_right(self, function: int, exponents: Array, lifted: Lifted) -> bool:
         residues = integers([x % self._check.prime for x in lifted.numerators])
-        return self._check.passes(function, Terms(exponents, residues), lifted.denominator)
+        return self._check.passes(function, ModularTerms(exponents, residues), lifted.denominator)

@@ -22,30 +22,30 @@ from casbridge.reconstruction.shared.pieces import Cluster, Samples
 from casbridge.reconstruction.shared.survey import NumeratorSurvey
 
 
-class Terms(NamedTuple):
+class ModularTerms(NamedTuple):
     """A polynomial modulo a prime."""
 
     exponents: Array
     values: Array
 
-    def fitted(self, points: Array, values: Array, prime: int) -> "Terms | None":
+    def fitted(self, points: Array, values: Array, prime: int) -> "ModularTerms | None":
         """The multiple of it that has these values at two points, if there is one."""
         own = evaluate(self.exponents, self.values, integers(points), prime)
         first, second = scaled(values, inverses(own, prime), prime).tolist()
         return self._replace(values=scaled(self.values, first, prime)) if first == second else None
 
 
-class Solved(NamedTuple):
+class Images(NamedTuple):
     """The numerators of the functions, and those of their parts that were not guessed."""
 
-    numerators: dict[int, Terms]
-    parts: dict[int, Terms]
+    numerators: dict[int, ModularTerms]
+    parts: dict[int, ModularTerms]
 
 
 class Scheme(Protocol):
     needs: list[Need]
 
-    def solve(self, values: GridValues) -> Solved: ...
+    def solve(self, values: GridValues) -> Images: ...
 
 
 class Transforms:
@@ -60,14 +60,14 @@ class Transforms:
             self.grid.transform(rows, self._newton, step, self._prime)
         return rows
 
-    def terms(self, coefficients: Array) -> Terms:
+    def terms(self, coefficients: Array) -> ModularTerms:
         """From the rows of coefficients of the powers of d, whose exponent comes last."""
         powers, places = coefficients.nonzero()
         exponents = np.empty((len(places), len(self._newton) + 1), np.int16)
         exponents[:, :-1], exponents[:, -1] = self.grid.exponents[places], powers
-        return Terms(exponents, coefficients[powers, places])
+        return ModularTerms(exponents, coefficients[powers, places])
 
-    def newton_form(self, terms: Terms) -> Array:
+    def newton_form(self, terms: ModularTerms) -> Array:
         row = np.zeros((1, len(self.grid)), np.int64)
         row[0, self.grid.places(terms.exponents[:, :-1])] = terms.values
         return self(row, FROM_MONOMIALS)
@@ -82,7 +82,7 @@ class WholeScheme:
         levels = range(survey.degrees_in_d[functions[0]] + 1)
         self.needs = [Need(functions, Layer(level), bounds) for level in levels]
 
-    def solve(self, values: GridValues) -> Solved:
+    def solve(self, values: GridValues) -> Images:
         survey, prime, (functions, _, bounds) = self._survey, self._prime, self.needs[0]
         transform = Transforms(survey.grid(bounds), survey.axes, prime)
         in_d = survey.levels.interpolation(len(self.needs), prime)
@@ -92,7 +92,7 @@ class WholeScheme:
         )
         transform(rows.reshape(-1, len(transform.grid)), TO_NEWTON, TO_MONOMIALS)
         tables = rows.reshape(len(in_d), len(functions), -1)
-        return Solved({one: transform.terms(tables[:, n]) for n, one in enumerate(functions)}, {})
+        return Images({one: transform.terms(tables[:, n]) for n, one in enumerate(functions)}, {})
 
 
 class SplitScheme:
@@ -106,11 +106,11 @@ class SplitScheme:
         survey: NumeratorSurvey,
         cluster: Cluster,
         samples: Samples,
-        guesses: Mapping[int, Terms],
+        guesses: Mapping[int, ModularTerms],
         prime: int,
     ) -> None:
         self._survey, self._cluster, self._prime = survey, cluster, prime
-        pieces, self._known = cluster.pieces, dict[int, Terms]()
+        pieces, self._known = cluster.pieces, dict[int, ModularTerms]()
         if guesses:
             powers = integers([piece.powers for piece in pieces])
             sampled = times_powers(
@@ -130,7 +130,7 @@ class SplitScheme:
             if bounds is not None:
                 self.needs.insert(0, Need([function], Layer(level), bounds))
 
-    def solve(self, values: GridValues) -> Solved:
+    def solve(self, values: GridValues) -> Images:
         survey, prime, system = self._survey, self._prime, self._system
         functions, pieces = self._cluster.functions, self._cluster.pieces
         grid = survey.grid(survey.bounds[functions].max(axis=0))
@@ -164,4 +164,4 @@ class SplitScheme:
             powers = np.tile(survey.letter_powers[function] - common, (len(table), 1))
             table = times_powers(table, powers, letters, prime)
             numerators[function] = transform.terms(transform(table, TO_NEWTON, TO_MONOMIALS))
-        return Solved(numerators, found)
+        return Images(numerators, found)

@@ -13,6 +13,7 @@ from casbridge.modular.kernels.dense import product
 from casbridge.modular.kernels.grids import LowerSet, count_points
 from casbridge.modular.kernels.multivariate import Polynomials, times_powers
 from casbridge.modular.kernels.univariate import degrees
+from casbridge.reconstruction.failures import TERMS
 from casbridge.reconstruction.probing.modular import Line
 from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.reconstruction.shared import lines
@@ -21,13 +22,12 @@ from casbridge.reconstruction.shared.lines import Nodes
 from casbridge.reconstruction.shared.probes import BatchBox, Probes, Request, Values
 
 _MOST_VARIABLES_FOR_ALL_SUBSETS = 5
-_MOST_POINTS_TO_COUNT = 1 << 32
 
 Poles = tuple[tuple[int, int, int], ...]
 """The triples (a, b, n) for factors (a d + b)^n of a denominator."""
 
 
-class Expansion(NamedTuple):
+class WantedOrders(NamedTuple):
     """Only the terms through (d - `centre`)^`order` are wanted."""
 
     centre: int
@@ -62,7 +62,7 @@ class NumeratorSurvey:
         denominators: Denominators,
         ring: Ring,
         random: SeededRandom,
-        expansion: Expansion | None,
+        expansion: WantedOrders | None,
     ) -> None:
         self.probes, self.random, self.expansion = probes, random, expansion
         self.prime = lines.prime_for(random, "survey")
@@ -73,12 +73,12 @@ class NumeratorSurvey:
         self._read_factors(denominators, ring)
         everything, lengths = np.arange(len(denominators.degrees)), denominators.degrees + 1
         moving = [*([*row, 0] for row in self.subsets), [0] * self.variables + [1]]
-        found = []
+        requests = []
         for is_moving in moving:
             line = lines.random_line(random, integers(is_moving), "bounds")
             points = lines.points_on(line, self.steps.first(lengths.max()), self.prime)
-            (values,) = probes.answer([Request(points, everything, lengths)], self.prime)
-            found.append(self._degrees(values))
+            requests.append(Request(points, everything, lengths))
+        found = [*map(self._degrees, probes.answer(requests, self.prime))]
         self.bounds, self.degrees_in_d = integers(np.transpose(found[:-1])), found[-1]
         self._size = cache(self._count)
         self._grid = lru_cache(maxsize=64)(self._new_grid)
@@ -128,11 +128,11 @@ class NumeratorSurvey:
         )
 
     def size(self, bounds: Array) -> int:
-        """The number of terms that these bounds allow."""
+        """The number of terms that these bounds allow. It is not exact past the limit."""
         return self._size(tuple(bounds.tolist()))
 
     def _count(self, bounds: tuple[int, ...]) -> int:
-        return count_points(self.subsets, integers(bounds), _MOST_POINTS_TO_COUNT)
+        return count_points(self.subsets, integers(bounds), TERMS.value)
 
     def grid(self, bounds: Array) -> LowerSet:
         """A single bound is one on the total degree in all x but one, if there are several."""

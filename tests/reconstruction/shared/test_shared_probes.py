@@ -10,9 +10,9 @@ from casbridge.algebra.ring import ordered_ring
 from casbridge.errors import InputError
 from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.reconstruction.shared import planning
-from casbridge.reconstruction.shared.driver import Block, Resources, reconstruct_all
+from casbridge.reconstruction.shared.driver import FunctionBlock, Resources, reconstruct_all
 from casbridge.reconstruction.shared.probes import ProbeStore
-from casbridge.reconstruction.shared.survey import Expansion
+from casbridge.reconstruction.shared.survey import WantedOrders
 
 
 class Box:
@@ -60,7 +60,7 @@ class Box:
 
     def results(self, store=None, expansion=None, blocks=None):
         self.store = store or ProbeStore(None, "")
-        blocks = blocks or [Block(range(n, n + 1)) for n in range(len(self.functions))]
+        blocks = blocks or [FunctionBlock(range(n, n + 1)) for n in range(len(self.functions))]
         resources = Resources(self.store, jobs=1)
         return dict(
             reconstruct_all(
@@ -140,7 +140,7 @@ def test_a_second_split_saves_probes(monkeypatch):
 @pytest.mark.parametrize("order", [-3, -2, -1, 0, 9])
 def test_an_expansion_is_right_through_its_order(order):
     box = Box("xyd", [IN_D, [("(d-4)*x", "y+d")], *AWKWARD[1:3]])
-    results = box.results(expansion=Expansion(4, order))
+    results = box.results(expansion=WantedOrders(4, order))
     x, y, d = box.ring.context.gens()
     for function, found in results.items():
         (a, b), (top, bottom) = box.fraction(function), found or (0 * d, d**0)
@@ -149,6 +149,10 @@ def test_an_expansion_is_right_through_its_order(order):
         assert not error or lowest[0] - lowest[1] > order
     assert (results[0] is None) == (order == -3)
     assert results[0] is None or results[0][0].degrees()[-1] <= order + 2
+
+
+def test_an_expansion_may_need_nothing():
+    assert Box("xyd", [IN_D]).results(expansion=WantedOrders(4, -9)) == {0: None}
 
 
 def test_an_interrupted_run_repeats_no_probe(tmp_path):
@@ -167,7 +171,7 @@ def test_an_interrupted_run_repeats_no_probe(tmp_path):
 def test_functions_come_in_groups_that_fit_the_memory(monkeypatch):
     box = Box("xyd", [[(f"(x+y+d+{n})^5", "x")] for n in range(6)])
     monkeypatch.setenv("CASBRIDGE_MAX_TERMS_AT_ONCE", "300")
-    blocks = [Block(range(1), True), Block(range(1, 5)), Block(range(5, 6))]
+    blocks = [FunctionBlock(range(1), True), FunctionBlock(range(1, 5)), FunctionBlock(range(5, 6))]
     assert box.results(blocks=blocks) == {n: box.fraction(n) for n in range(1, 6)}
     monkeypatch.setenv("CASBRIDGE_MAX_TERMS_AT_ONCE", "100")
     with pytest.raises(InputError, match="CASBRIDGE_MAX_TERMS_AT_ONCE"):
