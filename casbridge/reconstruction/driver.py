@@ -12,14 +12,14 @@ from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring
 from casbridge.modular.primes import WORD_PRIME_BITS
 from casbridge.reconstruction.denominators.guess import guess_from_exact_values
-from casbridge.reconstruction.denominators.survey import Survey, survey
+from casbridge.reconstruction.denominators.survey import DenominatorSurvey, survey
 from casbridge.reconstruction.failures import MismatchError, OnlyPolesError, ReconstructionError
 from casbridge.reconstruction.probing.answers import Coordinates, Values
 from casbridge.reconstruction.probing.modular import Target
 from casbridge.reconstruction.probing.probes import Prober
 from casbridge.reconstruction.probing.seeded_random import SeededRandom
 
-Method = Callable[[Survey, Sequence[int]], FractionSum]
+Method = Callable[[DenominatorSurvey, Sequence[int]], FractionSum]
 
 _ATTEMPTS = 2
 _CHECKS = 2
@@ -62,7 +62,7 @@ def reconstruct_entries(
 
 def _surveys(
     targets: Iterable[Target], candidates: Sequence[Factor], exact: bool
-) -> Iterator[Survey]:
+) -> Iterator[DenominatorSurvey]:
     """Nonlinear factors take many probes, so those of one entry are tried on the next."""
     listed = dict.fromkeys(candidates)
     for target in targets:

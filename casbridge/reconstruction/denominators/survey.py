@@ -30,7 +30,7 @@ def anchors(target: Target, prime: int) -> Coordinates:
     return target.random.numbers(len(target.ring.names), prime, "anchors")
 
 
-class Survey(NamedTuple):
+class DenominatorSurvey(NamedTuple):
     """The target times the `multiplier` is a polynomial. `generic` and `axes` have it on lines.
 
     Factors of the denominator have positive powers, and factors of the numerator negative ones.
@@ -61,7 +61,7 @@ class Survey(NamedTuple):
         degree = self.total_degree - sum(f.degree * n for f, n in self.multiplier.items() if n < 0)
         return f"a numerator of degree {degree} over the denominator {'*'.join(powers) or 1}"
 
-    def absorb(self, proposals: Iterable[Factor]) -> "Survey":
+    def absorb(self, proposals: Iterable[Factor]) -> "DenominatorSurvey":
         """Cancel those of the factors that the function has."""
         multiplier, generic, axes = dict(self.multiplier), self.generic, self.axes
         ring = self.target.ring
@@ -71,7 +71,7 @@ class Survey(NamedTuple):
                 generic = generic.times(factor, ring, power)
                 axes = [axis.times(factor, ring, power) for axis in axes]
         multiplier = {factor: power for factor, power in multiplier.items() if power}
-        return Survey(self.target, self.prime, multiplier, generic, axes)
+        return DenominatorSurvey(self.target, self.prime, multiplier, generic, axes)
 
     def gradings(self, multiplier: Mapping[Factor, int]) -> list[Grading]:
         """The weights under which the target times this `multiplier` is homogeneous.
@@ -117,14 +117,18 @@ class Survey(NamedTuple):
         return [int(slope * x) for slope, x in zip(slopes, base, strict=True)]
 
 
-def generic_survey(target: Target, prime: int, multiplier: Mapping[Factor, int]) -> Survey:
+def generic_survey(
+    target: Target, prime: int, multiplier: Mapping[Factor, int]
+) -> DenominatorSurvey:
     """The target on one random line, without the axes."""
     base = target.random.numbers(len(target.ring.names), prime, "base")
     generic = ModularFunction(target, prime, multiplier).slice(Line(base, anchors(target, prime)))
-    return Survey(target, prime, dict(multiplier), generic, [])
+    return DenominatorSurvey(target, prime, dict(multiplier), generic, [])
 
 
-def survey(target: Target, candidates: Sequence[Factor], guess: Mapping[Factor, int]) -> Survey:
+def survey(
+    target: Target, candidates: Sequence[Factor], guess: Mapping[Factor, int]
+) -> DenominatorSurvey:
     """Find the whole denominator. The candidates and the guess only save probes."""
     ring, multiplier, proposals = target.ring, guess, list(candidates)
     lifters: dict[tuple[int, tuple[Monomial, ...]], Lifter] = {}
@@ -150,7 +154,7 @@ def survey(target: Target, candidates: Sequence[Factor], guess: Mapping[Factor, 
     return found
 
 
-def _axes(found: Survey) -> list[Slice]:
+def _axes(found: DenominatorSurvey) -> list[Slice]:
     function = ModularFunction(found.target, found.prime, found.multiplier)
     base, direction = found.generic.line
     return [

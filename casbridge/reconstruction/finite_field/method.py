@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.rational import multiply_out
-from casbridge.reconstruction.denominators.survey import Survey, anchors
+from casbridge.reconstruction.denominators.survey import DenominatorSurvey, anchors
 from casbridge.reconstruction.finite_field.exponents import Exponents
 from casbridge.reconstruction.finite_field.lifting import Lifter, primes
 from casbridge.reconstruction.probing.modular import ModularFunction, modular_context
 
 
-def one_fraction(survey: Survey, order: Sequence[int]) -> FractionSum:
+def one_fraction(survey: DenominatorSurvey, order: Sequence[int]) -> FractionSum:
     """The function in lowest terms. `order` is that in which variables are interpolated."""
     target, ring = survey.target, survey.target.ring
     gradings = survey.gradings(survey.multiplier)

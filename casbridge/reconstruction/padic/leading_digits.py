@@ -10,7 +10,7 @@ from casbridge.reconstruction.failures import MismatchError
 from casbridge.reconstruction.finite_field.lifting import residue_of
 from casbridge.reconstruction.finite_field.zippel import Image, node
 from casbridge.reconstruction.padic.flats import Flat, Row, positions
-from casbridge.reconstruction.padic.remainder import Remainder
+from casbridge.reconstruction.padic.remainder import PadicRemainder
 from casbridge.reconstruction.probing.answers import Coordinates
 from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.watch import tick
@@ -27,7 +27,7 @@ class LeadingDigits:
 
     def __init__(
         self,
-        remainder: Remainder,
+        remainder: PadicRemainder,
         flat: Flat,
         rows: Sequence[Row],
         power: int,

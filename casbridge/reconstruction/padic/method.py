@@ -26,14 +26,14 @@ from flint import fmpq
 from casbridge.algebra.fraction_sum import FractionSum, Terms
 from casbridge.algebra.ordering import Powers
 from casbridge.modular.primes import WORD_PRIME_BITS
-from casbridge.reconstruction.denominators.survey import Survey, anchors
+from casbridge.reconstruction.denominators.survey import DenominatorSurvey, anchors
 from casbridge.reconstruction.failures import MismatchError
 from casbridge.reconstruction.finite_field.exponents import Exponents, Grading
 from casbridge.reconstruction.finite_field.lifting import Lifter, primes
 from casbridge.reconstruction.padic.candidates import basis_denominators, filtered_denominators
 from casbridge.reconstruction.padic.flats import Flat, linear_row
 from casbridge.reconstruction.padic.leading_digits import OFFSETS, LeadingDigits
-from casbridge.reconstruction.padic.remainder import Remainder, Sample, valuation
+from casbridge.reconstruction.padic.remainder import PadicRemainder, Sample, valuation
 from casbridge.reconstruction.padic.term_sums import PoleTerm, TermSum
 from casbridge.reconstruction.probing.answers import Coordinates
 
@@ -44,14 +44,14 @@ _MOST_REDUNDANCY = 30
 
 
 def partial_fractions(
-    survey: Survey, order: Sequence[int], prime_bits: int = WORD_PRIME_BITS
+    survey: DenominatorSurvey, order: Sequence[int], prime_bits: int = WORD_PRIME_BITS
 ) -> FractionSum:
     """The function in partial fractions. Nonlinear factors stay below every term."""
     return _PoleSubtraction(survey, order, prime_bits).run()
 
 
 class _PoleSubtraction:
-    def __init__(self, survey: Survey, order: Sequence[int], prime_bits: int) -> None:
+    def __init__(self, survey: DenominatorSurvey, order: Sequence[int], prime_bits: int) -> None:
         self._survey = survey
         self._target = target = survey.target
         self._prime_bits = prime_bits
@@ -60,7 +60,7 @@ class _PoleSubtraction:
         self._nonlinear = {factor: n for factor, n in poles.items() if factor.degree > 1}
         self._rows = [linear_row(factor, target.ring) for factor in self._factors]
         self._space = Flat.whole_space(self._rows)
-        self._remainder = Remainder(target, self._factors, self._nonlinear)
+        self._remainder = PadicRemainder(target, self._factors, self._nonlinear)
         self._gradings = survey.gradings(self._nonlinear)
         # A homogeneous group's last variable is free, so one outside all groups should not follow.
         groups = [weights for weights, _ in self._gradings if sum(map(bool, weights)) > 1]

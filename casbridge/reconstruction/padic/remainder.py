@@ -31,7 +31,7 @@ def valuation(number: fmpz, prime: int) -> int:
     return power
 
 
-class Remainder:
+class PadicRemainder:
     """Of the target times the `multiplier`, which leaves only the linear `factors` as poles."""
 
     def __init__(

@@ -16,7 +16,7 @@ from casbridge.reconstruction.shared.denominators import find_denominators
 from casbridge.reconstruction.shared.lifting import Lifted
 from casbridge.reconstruction.shared.primes_in_turn import FunctionGroup
 from casbridge.reconstruction.shared.probes import BatchBox, Probes, ProbeStore
-from casbridge.reconstruction.shared.survey import WantedOrders, NumeratorBox, NumeratorSurvey
+from casbridge.reconstruction.shared.survey import NumeratorBox, NumeratorSurvey, WantedOrders
 
 Result = TypeVar("Result")
 

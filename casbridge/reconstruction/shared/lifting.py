@@ -53,7 +53,9 @@ class Residues(NamedTuple):
         # The margin grows, so that a fraction cannot pass for an integer for ever.
         bound = modulus >> 3 + 3 * len(self.primes) + (12 if len(self.exponents) < 8 else 0)
         if len(self.primes) == 1:
-            numerators, denominator = lift_words(self.values[0], bound, 1 << _LEAST_SPARE_BITS, modulus)
+            numerators, denominator = lift_words(
+                self.values[0], bound, 1 << _LEAST_SPARE_BITS, modulus
+            )
             return _reduced(numerators.tolist(), denominator) if denominator else None
         everything = np.arange(len(self.exponents))
         for chosen in (everything[:: 1 + len(everything) // 32], everything):

@@ -117,7 +117,9 @@ def split(survey: NumeratorSurvey, functions: list[int]) -> list[Cluster]:
     return clusters
 
 
-def _candidates(survey: NumeratorSurvey, functions: list[int]) -> Iterator[tuple[int, list[PieceInD]]]:
+def _candidates(
+    survey: NumeratorSurvey, functions: list[int]
+) -> Iterator[tuple[int, list[PieceInD]]]:
     """The nonzero pieces, with the letters that cancel and the degrees that lines show."""
     prime, subsets, on_lines = survey.prime, range(len(survey.subsets)), []
     for subset in subsets if functions else ():
@@ -153,7 +155,9 @@ def size_of(survey: NumeratorSurvey, piece: PieceInD) -> int:
     return 0 if piece.bounds is None else survey.size(piece.bounds)
 
 
-def _independent(samples: Samples, pieces: list[PieceInD], prime: int) -> tuple[list[PieceInD], Array]:
+def _independent(
+    samples: Samples, pieces: list[PieceInD], prime: int
+) -> tuple[list[PieceInD], Array]:
     """Those that no earlier ones span, in reverse, and every piece's coordinates in them."""
     count = min(samples.numerators[piece.function].shape[1] for piece in pieces)
     reduced, pivots = row_reduced(samples.of_pieces(pieces, count).T, prime)

@@ -13,7 +13,7 @@ from casbridge.reconstruction.shared.lifting import IntegerTerms
 from casbridge.reconstruction.shared.pieces import SPARE_SAMPLES, Cluster, Samples
 from casbridge.reconstruction.shared.pole_scheme import PoleScheme, sample_parts
 from casbridge.reconstruction.shared.poles import PoleSplit, pole_splits
-from casbridge.reconstruction.shared.schemes import Scheme, SplitScheme, ModularTerms, WholeScheme
+from casbridge.reconstruction.shared.schemes import ModularTerms, Scheme, SplitScheme, WholeScheme
 from casbridge.reconstruction.shared.survey import NumeratorSurvey
 
 _MOST_PIECES_TO_RELATE = 400

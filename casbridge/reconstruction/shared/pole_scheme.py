@@ -67,7 +67,9 @@ class PoleScheme:
             if degree >= 0
         ]
 
-    def _fitted(self, guesses: Mapping[int, ModularTerms], sampled: Array) -> dict[int, ModularTerms]:
+    def _fitted(
+        self, guesses: Mapping[int, ModularTerms], sampled: Array
+    ) -> dict[int, ModularTerms]:
         survey, split, prime = self._survey, self._split, self._prime
         points = survey.sample_points(2)
         rows = [piece.row for piece in self._cluster.pieces]
@@ -104,7 +106,9 @@ class PoleScheme:
         numerator = transform.terms(transform(table, TO_NEWTON, TO_MONOMIALS))
         return Images({self._function: numerator}, found)
 
-    def _parts(self, values: GridValues, widest: Transforms) -> tuple[Array, dict[int, ModularTerms]]:
+    def _parts(
+        self, values: GridValues, widest: Transforms
+    ) -> tuple[Array, dict[int, ModularTerms]]:
         """The values of all parts on the widest grid in y, and the numerators that are new."""
         survey, split, prime, system = self._survey, self._split, self._prime, self._system
         pieces, nodes = split.degrees.shape

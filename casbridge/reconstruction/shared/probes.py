@@ -37,7 +37,7 @@ class Request(NamedTuple):
         return Request(points, functions, np.full(len(functions), len(points)))
 
 
-class Values(NamedTuple):
+class ProbedValues(NamedTuple):
     """The answer to a request. The functions ascend, and their values follow each other."""
 
     functions: Array
@@ -120,11 +120,11 @@ class Probes:
         answers = self.answer([Request.whole(one, functions) for one in point_sets], prime)
         return [answer.data.reshape(len(functions), -1) for answer in answers]
 
-    def answer(self, requests: Sequence[Request], prime: int) -> list[Values]:
+    def answer(self, requests: Sequence[Request], prime: int) -> list[ProbedValues]:
         answers = []
         for request in requests:
             starts = integers(np.concatenate([[0], np.cumsum(request.lengths)]))
-            answers.append(Values(request.functions, starts, np.empty(starts[-1], np.int64)))
+            answers.append(ProbedValues(request.functions, starts, np.empty(starts[-1], np.int64)))
         pending: dict[int, tuple[str, int, int, Array]] = {}
 
         def keep(number: int, first: int, rows: Array, values: Array) -> None:

@@ -19,7 +19,7 @@ from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.reconstruction.shared import lines
 from casbridge.reconstruction.shared.denominators import Denominators
 from casbridge.reconstruction.shared.lines import Nodes
-from casbridge.reconstruction.shared.probes import BatchBox, Probes, Request, Values
+from casbridge.reconstruction.shared.probes import BatchBox, ProbedValues, Probes, Request
 
 _MOST_VARIABLES_FOR_ALL_SUBSETS = 5
 
@@ -98,7 +98,7 @@ class NumeratorSurvey:
             if factor.degrees() == (0,) * self.variables + (1,)
         }
 
-    def _degrees(self, values: Values) -> Array:
+    def _degrees(self, values: ProbedValues) -> Array:
         lengths = np.diff(values.starts)
         result = np.empty(len(lengths), np.int64)
         for length in np.unique(lengths).tolist():
@@ -205,7 +205,7 @@ class NumeratorSurvey:
 
     def _at_levels(
         self, points: Array, functions: Array, lengths: Array, prime: int
-    ) -> list[Values]:
+    ) -> list[ProbedValues]:
         highest = self.degrees_in_d[functions]
         requests = [
             Request(self.at_level(points, n), functions[highest >= n], lengths[highest >= n])
