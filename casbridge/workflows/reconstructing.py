@@ -14,7 +14,7 @@ from casbridge.decompose.multivariate.nonlinear import reduce_linear_part
 from casbridge.decompose.options import Options
 from casbridge.errors import InputError
 from casbridge.notices import notify_once
-from casbridge.reconstruction.denominators.survey import Survey
+from casbridge.reconstruction.denominators.survey import DenominatorSurvey
 from casbridge.reconstruction.driver import reconstruct_entries
 from casbridge.reconstruction.finite_field.method import one_fraction
 from casbridge.reconstruction.padic.method import partial_fractions
@@ -41,7 +41,7 @@ def find_functions(
         raise InputError("the timeout must be a positive number of seconds")
     is_padic = method == "padic"
 
-    def find(survey: Survey, order: Sequence[int]) -> FractionSum:
+    def find(survey: DenominatorSurvey, order: Sequence[int]) -> FractionSum:
         value = (partial_fractions if is_padic else one_fraction)(survey, order)
         value = value.in_ring(sorted_ring(ring.names))
         return _normal_form(value) if is_padic else value
