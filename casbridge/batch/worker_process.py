@@ -1,5 +1,6 @@
 """One process that runs chunks, and that can be ended whatever FLINT is doing in it."""
 
+import gc
 import mmap
 import os
 import pickle
@@ -147,6 +148,7 @@ def _serve(runner: ChunkRunner | None, requests: int, answers: int, status: mmap
     try:
         try:
             stop_only_for_the_parent()
+            gc.freeze()  # A search for cycles would copy every page shared with the parent.
             # Out of memory, FLINT prints to standard output, which may be the table, and aborts.
             os.dup2(2, 1)
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
