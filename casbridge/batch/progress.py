@@ -30,6 +30,7 @@ class Progress:
 
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:
+            self._bar.n = 1  # A notebook would leave an unfinished bar behind, in red.
             self._bar.close()
 
     def advance(self, count: int = 1, work: float | None = None) -> None:
