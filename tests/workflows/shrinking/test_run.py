@@ -1,0 +1,226 @@
+"""`casbridge shrink` on whole files."""
+
+import json
+import os
+import re
+
+import pytest
+
+from casbridge.shrinking import search, settings
+from casbridge.workflows.shrinking import computing, names, tasks
+
+from form_programs import printed
+from mathics_judge import evaluate_in_mathics
+from short_forms import random_table, size, values
+from support import run_process, value
+from table_samples import SAMPLES, saved
+
+
+def shrunk(cli, folder, text, *options, name="in.m"):
+    run = cli("shrink", saved(folder, name, text), "--jobs", 1, *options)
+    assert run.status == 0, run.err
+    assert "verified" in run.err
+    return run.out
+
+
+@pytest.fixture
+def little_work(monkeypatch):
+    monkeypatch.setitem(settings._EFFORTS, 2, settings._EFFORTS[2]._replace(least_work=20_000))
+
+
+@pytest.fixture
+def small_windows(monkeypatch, little_work):
+    effort = settings._EFFORTS[2]._replace(window_characters=300)
+    monkeypatch.setitem(settings._EFFORTS, 2, effort)
+
+
+@pytest.mark.parametrize("options", [(), ("--inline",), ("--effort", 1)], ids=str)
+@pytest.mark.parametrize("seed", range(9))
+def test_equal_never_longer_and_no_longer_again(cli, tmp_path, little_work, seed, options):
+    text = random_table(seed)
+    once = shrunk(cli, tmp_path, text, *options)
+    twice = shrunk(cli, tmp_path, once, *options)
+    assert values(once) == values(twice) == values(text)
+    assert size(twice) <= size(once) < size(text)
+    assert ("With" in once) == ("--inline" not in options)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("options", [(), ("--inline",)], ids=str)
+def test_every_format_stays_equal_and_does_not_grow(cli, tmp_path, name, options):
+    source, result = saved(tmp_path, name), tmp_path / f"short-{name}"
+    assert cli("shrink", source, "-o", result, *options).status == 0
+    assert cli("check", source, result).status == 0
+    if not (options and "definitions" in SAMPLES[name]):
+        assert size(result.read_text()) <= size(SAMPLES[name])
+    assert sorted(os.listdir(tmp_path)) == sorted([name, result.name])
+
+
+@pytest.mark.parametrize("to", ["mathematica", "form", "maple", "json", "pfd"])
+def test_conversions_read_back(cli, tmp_path, little_work, to):
+    source = saved(tmp_path, "in.txt", re.sub(r"\[\d\]", "", random_table(4)))
+    assert cli("shrink", source, "--to", to, "-o", tmp_path / "out").status == 0
+    assert cli("check", source, tmp_path / "out").status == 0
+
+
+def test_latex_is_written(cli):
+    assert "\\frac" in cli("shrink", "-e", "(x^2+2*x+1)/(x*y+y)/y", "--to", "latex").out
+
+
+@pytest.mark.parametrize("text", ["x", "2x y", "{1/((2e-1)(e+1))}\n", "{0.12345678901`11, 0.500}\n"])
+def test_what_is_shortest_stays(cli, tmp_path, text):
+    assert shrunk(cli, tmp_path, text).strip() == text.strip()
+
+
+def test_definitions_beside(cli, tmp_path, little_work):
+    text, rules, result = random_table(1), tmp_path / "rules.m", tmp_path / "out.m"
+    shrunk(cli, tmp_path, text, "--definitions", rules, "-o", result)
+    assert "With" not in result.read_text()
+    assert "->" in rules.read_text()
+    assert values(cli("convert", result, "--inline").out) == values(text)
+
+
+def test_names_under_patterns_stay_written_out(cli, tmp_path):
+    rules = ",".join(f"f[{k},n_]:>(n^2+{k}*n*y)/(n+y+123456)^2/(n-y+654321)" for k in range(9))
+    assert "With" not in shrunk(cli, tmp_path, f"{{{rules}}}")
+
+
+@pytest.mark.parametrize(
+    "hard",
+    [
+        "1/((x+y)^360-(x*y+1)^360)",
+        "(x^300-1)/(x-1)*(y^300-1)/(y-1)*(z^300-1)/(z-1)/w",
+        "x^999999/(x+1)",
+        "(x^60+1)/(x+y+z+u+v+w+a+b+c)/(x-y)",
+        "(" + "+".join(f"a{n}" for n in range(1500)) + ")/(x*(x+1))",
+        "1/(1+" * 1500 + "x" + ")" * 1500,
+    ],
+    ids=lambda text: text[:20],
+)
+def test_hopeless_algebra_is_not_tried(hard):
+    run = run_process("shrink", "-e", f"{{{hard},(x^2+2*x+1)/(x+1)}}", timeout=60)
+    assert run.status == 0, run.err
+    assert run.out.strip().endswith(",1+x}")
+
+
+def test_division_by_zero_names_the_place(cli):
+    run = cli("shrink", "-e", "{x,1/((x+1)^2-x^2-2*x-1)}")
+    assert run.status == 2
+    assert "1:4: division by zero" in run.err
+
+
+def test_a_wrong_form_is_never_written(cli, tmp_path, monkeypatch):
+    def wrong(job):
+        return [own._replace(term=(own.term[0], 7, 1)) for own in search.short_forms(job)]
+
+    monkeypatch.setattr(computing, "short_forms", wrong)
+    source = saved(tmp_path, "in.m", random_table(0, entries=1))
+    run = cli("shrink", source, "-o", tmp_path / "out.m", "--jobs", 1)
+    assert run.status == 1
+    assert "differs from the input" in run.err
+    assert not (tmp_path / "out.m").exists()
+
+
+def test_workers_do_not_change_the_text(cli, tmp_path, little_work, monkeypatch):
+    monkeypatch.setattr(computing, "_LEAST_WORK_FOR_WORKERS", 0)
+    text = random_table(5)
+    assert shrunk(cli, tmp_path, text, "--jobs", 2) == shrunk(cli, tmp_path, text)
+
+
+def test_windows_in_workers_give_the_same_text(cli, tmp_path, small_windows):
+    text = random_table(3, entries=8)
+    whole_windows = shrunk(cli, tmp_path, text)
+    assert values(whole_windows) == values(text)
+    assert shrunk(cli, tmp_path, text, "--jobs", 64) == whole_windows
+
+
+def test_hash_order_does_not_change_the_text(tmp_path):
+    source = saved(tmp_path, "in.m", random_table(2, entries=3))
+    first, second = (run_process("shrink", source, PYTHONHASHSEED=seed).out for seed in (1, 2))
+    assert first == second != ""
+
+
+def test_definitions_beyond_the_bound_are_written_out(cli, tmp_path, small_windows, monkeypatch):
+    text = random_table(3, entries=8)
+    unbounded = shrunk(cli, tmp_path, text)
+    monkeypatch.setattr(names, "MOST_CHARACTERS", 300)
+    bounded = shrunk(cli, tmp_path, text)
+    assert values(bounded) == values(text)
+    assert bounded.count("=") <= 2 < unbounded.count("=")
+
+
+def test_an_entry_that_ends_its_worker_fails_alone(cli, tmp_path, small_windows, monkeypatch):
+    add = tasks._add
+    monkeypatch.setattr(
+        tasks, "_add", lambda window, entry: os._exit(1) if "fatal" in entry.text else add(window, entry)
+    )
+    text = "{(x^2-1)/(x-1),fatal*fatal*fatal," + random_table(3, entries=8)[1:]
+    run = cli("shrink", saved(tmp_path, "in.m", text), "--jobs", 1)
+    assert run.status == 1
+    assert "1 failed" in run.err
+    assert "fatal*fatal*fatal" in run.out
+    assert "(x^2-1)/(x-1)" not in run.out
+    assert values(run.out) == values(text)
+
+
+def test_an_interrupted_run_resumes(cli, tmp_path, little_work, monkeypatch):
+    monkeypatch.setattr(computing, "_LEAST_WORK_FOR_WORKERS", 0)
+    text, calls = random_table(5), []
+    expected = shrunk(cli, tmp_path, text)
+
+    def counted(job):
+        calls.append(job)
+        if len(calls) == 4:
+            raise KeyboardInterrupt
+        return search.short_forms(job)
+
+    monkeypatch.setattr(computing, "short_forms", counted)
+    words = "shrink", tmp_path / "in.m", "-o", tmp_path / "out.m", "--jobs", 1
+    assert cli(*words).status == 130
+    assert (tmp_path / "out.m.checkpoint").exists()
+    assert "resuming" in cli(*words).err
+    assert (tmp_path / "out.m").read_text() == expected
+    assert len({computing._search_key(job) for job in calls}) == len(calls) - 1
+    assert not (tmp_path / "out.m.checkpoint").exists()
+
+
+def test_report(cli, tmp_path):
+    text = "{0, (x^2+2*x+1)/(x+1), 2x}"
+    out = shrunk(cli, tmp_path, text, "--report", tmp_path / "report.json")
+    report = json.loads((tmp_path / "report.json").read_text())
+    assert [entry["status"] for entry in report["entries"]] == ["kept", "shrunk", "kept"]
+    assert report["total"]["input_characters"] == size(text)
+    assert report["total"]["output_characters"] == size(out)
+
+
+@pytest.mark.parametrize("uses_den", [True, False])
+def test_real_form_loads_two_outputs_at_once(cli, tmp_path, little_work, uses_den):
+    point = {"x": 17, "y": 29, "z": 43, "d": 59, "f": 61, "g": 67}
+    expected = {}
+    for name, seed in ("F", 1), ("G", 2):
+        text = "+".join(re.sub(r"\[\d\]", "", random_table(seed, entries=9))[1:-2].split(",\n"))
+        expected[name] = values(text, **point)
+        source = saved(tmp_path, "in.h", f"Local {name} = {text}{'+den(x+1)-den(1+x)' * uses_den};\n")
+        assert cli("shrink", source, "-o", tmp_path / f"{name}.h").status == 0
+        assert "#define" in (tmp_path / f"{name}.h").read_text()
+    numbers = ",".join(f"{name},{number}" for name, number in point.items())
+    found = printed(
+        tmp_path,
+        f'Symbols {",".join(point)},n;\nCFunction den;\n#define a "5"\n#include F.h\n#include G.h\n'
+        f"Local A = `a';\nMultiply replace_({numbers});\nid den(n?) = 1/n;",
+    )
+    assert {name: value(text) for name, text in found.items()} == expected | {"A": 5}
+
+
+@pytest.mark.slow
+def test_mathics_loads_two_outputs_at_once_and_no_name_is_touched(cli, tmp_path):
+    for seed in 1, 2:
+        shrunk(cli, tmp_path, random_table(seed), "-o", tmp_path / f"out{seed}.m", name=f"in{seed}.m")
+    shrunk(cli, tmp_path, random_table(1), "-o", tmp_path / "main.m", "--definitions", tmp_path / "rules.m")
+    point = "{x->17,y->29,z->43,d->59,f[1]->61,g[2]->67}"
+    differences = ",".join(f'Get["out{n}.m"]-Get["in{n}.m"]' for n in (1, 2))
+    assert evaluate_in_mathics(
+        f"a=5;b=x;{{Union[Flatten[{{{differences}}}/.{point}]],a,b,c}}",
+        f'Union[(Get["main.m"]//.Get["rules.m"])-Get["in1.m"]/.{point}]',
+        folder=tmp_path,
+    ) == ["{{0}, 5, x, c}", "{0}"]
