@@ -4,7 +4,7 @@ import random
 import re
 from fractions import Fraction
 
-import sympy
+from flint import fmpz_mpoly_ctx
 
 from support import LINEAR_FACTORS, NONLINEAR_FACTORS, random_polynomial
 
@@ -39,9 +39,40 @@ def values(text, seed=0, **fixed):
 
 def over_one_denominator(text):
     """As a reduction program prints it: an expanded numerator over an expanded denominator."""
-    field = sympy.field("d,x,y,z", sympy.QQ)[0]
-    fraction = field.from_expr(sympy.sympify(text.replace("^", "**")))
-    return f"({fraction.numer})/({fraction.denom})".replace("**", "^").replace(" ", "")
+    context = fmpz_mpoly_ctx.get(("d", "x", "y", "z"), "lex")
+    one = context.constant(1)
+    names = {name: _Quotient(x, one) for name, x in zip("dxyz", context.gens(), strict=True)}
+    code = re.sub(r"(?<![\w^])\d+", r"number(\g<0>)", text).replace("^", "**")
+    fraction = eval(code, {"number": lambda n: _Quotient(n * one, one)}, names)
+    return f"({fraction.above})/({fraction.below})".replace(" ", "")
+
+
+class _Quotient:
+    def __init__(self, above, below):
+        common = above.gcd(below)
+        self.above, self.below = above / common, below / common
+
+    def __add__(self, other):
+        above = self.above * other.below + other.above * self.below
+        return _Quotient(above, self.below * other.below)
+
+    def __mul__(self, other):
+        return _Quotient(self.above * other.above, self.below * other.below)
+
+    def __truediv__(self, other):
+        return self * _Quotient(other.below, other.above)
+
+    def __pow__(self, exponent):
+        return _Quotient(self.above**exponent, self.below**exponent)
+
+    def __neg__(self):
+        return _Quotient(-self.above, self.below)
+
+    def __sub__(self, other):
+        return self + -other
+
+    def __pos__(self):
+        return self
 
 
 def short_fraction(rng, factors):
@@ -53,11 +84,12 @@ def random_table(seed, entries=5):
     """Entries that share pieces, in all the shapes that files have."""
     rng = random.Random(seed)
     factors = rng.sample(LINEAR_FACTORS, 4) + rng.sample(NONLINEAR_FACTORS, seed % 3)
+    in_d = ["1", "d", "1/(d-4)"]
     pieces = [short_fraction(rng, factors) for _ in range(4)]
 
     def coefficient():
         terms = (
-            f"({rng.randint(-9, 9)}/{rng.randint(1, 4)})*{rng.choice(['1', 'd', '1/(d-4)'])}*{piece}"
+            f"({rng.randint(-9, 9)}/{rng.randint(1, 4)})*{rng.choice(in_d)}*{piece}"
             for piece in rng.sample(pieces, rng.randint(1, 3))
         )
         text = "+".join(terms)

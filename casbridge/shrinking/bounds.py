@@ -4,7 +4,7 @@ from math import comb, prod
 
 from flint import fmpq, fmpq_mpoly
 
-from casbridge.shrinking.budget import Budget, OutOfBudgetError
+from casbridge.algebra.budget import Budget, OverBudgetError
 
 Factorization = tuple[fmpq, list[tuple[fmpq_mpoly, int]]]
 
@@ -65,4 +65,4 @@ def _dense_terms(first: fmpq_mpoly, *others: fmpq_mpoly) -> int:
 
 def _check(terms: int, budget: Budget) -> None:
     if terms > min(_TERMS_PER_WORK * budget.left, _MOST_TERMS):
-        raise OutOfBudgetError
+        raise OverBudgetError

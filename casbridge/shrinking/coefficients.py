@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from casbridge.algebra.budget import Budget, OverBudgetError
 from casbridge.algebra.collecting import Collected, Monomial, collect
 from casbridge.algebra.expression import Expression, integer_power, product, total
 from casbridge.algebra.expression_text import unknown_names
@@ -11,25 +12,45 @@ from casbridge.algebra.rational import RationalFunction
 from casbridge.algebra.roots import square_root
 from casbridge.algebra.summands import residue_is_nonzero
 from casbridge.algebra.together import together
-from casbridge.shrinking.budget import Budget, OutOfBudgetError
+from casbridge.errors import DivisionByZeroError, InputError
 from casbridge.shrinking.pieces import cancelled, term_count
 from casbridge.shrinking.small_terms import small_terms
 
 _MANY_VARIABLES = 40
+# How many terms an entry may have once it is multiplied out.
+_LEAST_TERMS = 3000
+_TERMS_PER_CHARACTER = 2
 
 
-def coefficients(expression: Expression, budget: Budget) -> list[tuple[Monomial, FractionSum]]:
-    """Those that are not zero."""
+def reading_budget(characters: int) -> Budget:
+    """For multiplying out or splitting a text of this length, whatever the effort."""
+    return Budget(300_000 + 30 * characters)
+
+
+def coefficients(
+    expression: Expression, characters: int
+) -> list[tuple[Monomial, FractionSum | Expression]]:
+    """Those that are not zero. One that would be too long multiplied out stays an expression."""
     collected = collect(expression)
     if any(len(unknown_names(own)) > _MANY_VARIABLES for own in collected.values()):
         # Most of them are functions under plain names. Those in denominators stay.
         collected = collect(expression, lambda name: True)
-    found = []
+    budget = reading_budget(characters)
+    terms = Budget(_LEAST_TERMS + _TERMS_PER_CHARACTER * characters)
+    found: list[tuple[Monomial, FractionSum | Expression]] = []
     for functions, coefficient in _with_roots_squared(collected).items():
-        value = cancelled(_with_relations(small_terms(coefficient, budget)))
+        try:
+            value = small_terms(coefficient, budget)
+            terms.spend(term_count(value))
+            value = cancelled(_with_relations(value))
+        except DivisionByZeroError:
+            raise
+        except (OverBudgetError, InputError, RecursionError):
+            found.append((functions, coefficient))
+            continue
         if len(value.terms) > 1:
-            with suppress(OutOfBudgetError):
-                value = _without_spurious_poles(value, Budget(budget.left / 4))
+            with suppress(OverBudgetError):
+                value = _without_spurious_poles(value, budget)
         if value.terms:
             found.append((functions, value))
     return found

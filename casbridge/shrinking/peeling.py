@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
+from casbridge.algebra.budget import OverBudgetError
 from casbridge.algebra.fraction_sum import Terms, add_term, shifted
 from casbridge.algebra.ordering import Powers
 from casbridge.shrinking.bounds import check_remainder
-from casbridge.shrinking.budget import OutOfBudgetError
 from casbridge.shrinking.hypersurfaces import Hypersurface
 from casbridge.shrinking.quotient_rings import QuotientRing
 from casbridge.shrinking.representatives import shortest_representative
@@ -118,7 +118,7 @@ class _Peeler:
                 cost, rest = self._single(ring, powers, numerator)
                 if spent + cost < best_cost:
                     best_cost, best = spent + cost, [*taken, rest]
-        except OutOfBudgetError:
+        except OverBudgetError:
             pass
         return best_cost, [fraction for fraction in best if fraction[1]]
 
@@ -250,5 +250,5 @@ class _Peeler:
         before = powers
         powers, rest = self._cancelled(ring, powers, ring.reduced(difference, self._budget))
         if rest and all(powers[index] == before[index] for index in residue.vanishing):
-            raise OutOfBudgetError  # The pole divides it, but the basis to show that is too hard.
+            raise OverBudgetError  # The pole divides it, but the basis to show that is too hard.
         return powers, rest

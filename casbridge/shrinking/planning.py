@@ -22,6 +22,11 @@ def writing_work(sizes: Iterable[int]) -> int:
     return sum(_WORK_PER_SEARCH + _WORK_PER_TERM * size for size in sizes)
 
 
+def affordable_rank(sizes: Sequence[int], work: float) -> int:
+    """The number of points at which these pieces can be evaluated and eliminated."""
+    return int(work / (len(sizes) + sum(sizes) / 20 + 1))
+
+
 def planned_searches(
     pieces: Sequence[int],
     relations: Mapping[int, int],

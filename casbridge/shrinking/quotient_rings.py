@@ -12,7 +12,7 @@ from heapq import heappop, heappush
 from flint import fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
-from casbridge.shrinking.budget import Budget, OutOfBudgetError
+from casbridge.algebra.budget import Budget, OverBudgetError
 
 # A basis that needs more than this is not worth having: its divisions would be slow too.
 _BASIS_WORK = 15_000
@@ -96,7 +96,7 @@ class QuotientRing:
             granted = own.left
             try:
                 self._bases[text] = _completed(self.basis, self.reduced(added, own), own)
-            except OutOfBudgetError:
+            except OverBudgetError:
                 self._bases[text] = []
             budget.spend(granted - own.left)
         return self._bases[text]
@@ -146,7 +146,7 @@ def _completed(basis: list[fmpq_mpoly], added: fmpq_mpoly, budget: Budget) -> li
 
     def add(element: fmpq_mpoly, cofactor: fmpq_mpoly) -> None:
         if len(elements) >= _MOST_ELEMENTS:
-            raise OutOfBudgetError
+            raise OverBudgetError
         lead, new = tuple(map(int, element.monomial(0))), len(elements)
         for other, other_lead in enumerate(leads):
             if any(map(min, lead, other_lead)):

@@ -5,9 +5,9 @@ from heapq import heappop, heappush
 
 from flint import fmpq_mpoly
 
+from casbridge.algebra.budget import OverBudgetError
 from casbridge.algebra.fraction_sum import Terms
 from casbridge.algebra.ordering import Powers
-from casbridge.shrinking.budget import OutOfBudgetError
 from casbridge.shrinking.workspace import Workspace, shared_variables
 
 _Change = dict[Powers, fmpq_mpoly]
@@ -18,7 +18,7 @@ def recombined(space: Workspace, terms: Terms, reach: int, divide: bool = True) 
     """Add terms whose denominators differ in at most `reach` factors, and, with `divide`, move
     multiples of a factor out of a numerator, for as long as the sum gets shorter."""
     search = _Search(space, terms, reach, divide)
-    with suppress(OutOfBudgetError):
+    with suppress(OverBudgetError):
         search.run()
     return search.terms
 
@@ -40,7 +40,7 @@ class _Search:
         for powers, numerator in self.terms.items():
             self._space.budget.spend(10)
             self._costs[powers] = self._space.term_cost(powers, numerator)
-        with suppress(OutOfBudgetError):
+        with suppress(OverBudgetError):
             for powers in self.terms:
                 self._consider(powers)
         while self._queue:
@@ -55,7 +55,7 @@ class _Search:
             self._costs[powers] = self._space.term_cost(powers, numerator)
             if numerator:
                 self.terms[powers] = numerator
-        with suppress(OutOfBudgetError):
+        with suppress(OverBudgetError):
             for powers, numerator in change.items():
                 if numerator:
                     self._consider(powers)

@@ -3,9 +3,9 @@
 from math import comb, prod
 from random import Random
 
+from casbridge.algebra.budget import OverBudgetError
 from casbridge.algebra.fraction_sum import Terms
 from casbridge.algebra.ordering import Powers
-from casbridge.shrinking.budget import OutOfBudgetError
 from casbridge.shrinking.peeling import Strategy, peeled
 from casbridge.shrinking.quotient_rings import QuotientRing
 from casbridge.shrinking.workspace import Workspace
@@ -28,7 +28,7 @@ def together(space: Workspace, terms: Terms) -> Terms:
         by_choice = prod([comb(len(factor) - 1 + n, n) for factor, n in pairs if n])
         size += min(comb(degree + variables, variables), len(top) * by_choice)
     if size > 20 * space.budget.left:
-        raise OutOfBudgetError
+        raise OverBudgetError
     total = sum([space.widened(top, powers, common) for powers, top in terms.items()], space.zero)
     return dict([space.cancelled(total, common, range(len(common)))]) if total else {}
 
@@ -53,7 +53,7 @@ def regrouped(space: Workspace, ring: QuotientRing, terms: Terms, how: Strategy)
                 failures *= gain < 1
                 terms = {powers: top for powers, top in (terms | change).items() if top}
                 costs = {powers: new_costs.get(powers) or costs[powers] for powers in terms}
-    except OutOfBudgetError:
+    except OverBudgetError:
         pass
     return terms
 

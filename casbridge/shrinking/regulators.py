@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
+from casbridge.algebra.budget import Budget
 from casbridge.algebra.factor import Factor, factorize
 from casbridge.algebra.fraction_sum import FractionSum, Terms, add_term
 from casbridge.algebra.rational import add_polynomials
 from casbridge.algebra.ring import sorted_ring
-from casbridge.shrinking.budget import Budget
 from casbridge.shrinking.pieces import cancelled, term_count
 from casbridge.shrinking.workspace import coefficients_in
 

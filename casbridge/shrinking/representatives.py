@@ -2,8 +2,8 @@
 
 from flint import fmpq, fmpq_mpoly
 
+from casbridge.algebra.budget import OverBudgetError
 from casbridge.shrinking.bounds import Factorization
-from casbridge.shrinking.budget import OutOfBudgetError
 from casbridge.shrinking.quotient_rings import QuotientRing
 from casbridge.shrinking.workspace import Workspace, shared_variables
 
@@ -23,7 +23,7 @@ def shortest_representative(
             scale, own = _shortened(space, ring, factor)
             number *= scale**power
             shortened += [(part, times * power) for part, times in own]
-    except OutOfBudgetError:
+    except OverBudgetError:
         return space.cost(polynomial), polynomial
     product = space.context.constant(number)
     for factor, power in shortened:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from flint import fmpq_mpoly
 
 from casbridge.algebra import pickling  # noqa: F401  # Searches are sent to workers.
+from casbridge.algebra.budget import Budget, OverBudgetError
 from casbridge.algebra.fraction_sum import FractionSum, Terms
 from casbridge.algebra.ordering import Powers
-from casbridge.shrinking.budget import Budget, OutOfBudgetError
 from casbridge.shrinking.factoring import Factorer
 from casbridge.shrinking.graph import Form, Graph
 from casbridge.shrinking.nesting import Nester
@@ -30,15 +30,16 @@ _SHARE_FOR_REGROUPING = 0.25
 # Multiples of the best cost: for a sum to be recombined, and for the given form to be kept.
 _WORTH_RECOMBINING = 1.2
 _CLOSE = 2
+_SHORT = 40
 
 
 class Search(NamedTuple):
-    """Poles in the `fixed` variables are not taken off."""
+    """Poles in the `regulators` are taken off either first or not at all."""
 
     value: FractionSum
     prices: Prices
     work: float
-    fixed: tuple[str, ...] = ()
+    regulators: tuple[str, ...] = ()
 
 
 def short_forms(search: Search) -> list[Form]:
@@ -47,16 +48,12 @@ def short_forms(search: Search) -> list[Form]:
     used = {name for top in value.terms.values() for name in value.ring.used_names(top)}
     names = sorted(used.union(*(factor.variables for factor in value.factors)))
     space = Workspace(names, value.factors, search.prices, Budget(search.work))
-    poles = [
-        index
-        for index, factor in enumerate(value.factors)
-        if not set(factor.variables).issubset(search.fixed)
-    ]
+    apart = [set(factor.variables).issubset(search.regulators) for factor in value.factors]
     given = space.terms_of(value)
     forms = [given]
-    if search.work > 0 and poles and (len(given) > 1 or term_count(value) > 1):
-        competition = _Competition(space, given, poles)
-        with suppress(OutOfBudgetError):
+    if search.work > 0 and value.factors and (len(given) > 1 or term_count(value) > 1):
+        competition = _Competition(space, given, apart)
+        with suppress(OverBudgetError):
             competition.run()
         if competition.best is not given:
             is_close = space.sum_cost(given) < _CLOSE * competition.cost
@@ -67,7 +64,7 @@ def short_forms(search: Search) -> list[Form]:
 
 
 class _Competition:
-    def __init__(self, space: Workspace, given: Terms, poles: list[int]) -> None:
+    def __init__(self, space: Workspace, given: Terms, is_regulator: list[bool]) -> None:
         self._space = space
         self._ring = QuotientRing(space.factors)
         self.best = given
@@ -75,21 +72,31 @@ class _Competition:
         order = sorted(
             range(len(space.factors)), key=lambda i: (-space.degrees[i], -len(space.factors[i]))
         )
-        self._how = Strategy(order, frozenset(poles), Pick.IN_ORDER)
+        poles = frozenset(index for index in order if not is_regulator[index])
+        picks = [Pick.IN_ORDER] if max(space.degrees) == 1 else list(Pick)
+        self._first_tries = [Strategy(order, poles, pick) for pick in picks if poles]
+        if any(is_regulator):
+            regulators_first = sorted(order, key=poles.__contains__)
+            self._first_tries.insert(1, Strategy(regulators_first, frozenset(order), picks[0]))
+        self._how = self._first_tries[0]
 
     def run(self) -> None:
         space, whole = self._space, self.best
         if len(whole) > 1:
             self._offer(recombined(space, whole, _REACH))
             whole = {}
-            with suppress(OutOfBudgetError):
+            with suppress(OverBudgetError):
                 whole = together(space, self.best)
                 self._offer(whole)
         for powers, numerator in whole.items():
             if len(numerator) > 1:
                 self._peel(powers, numerator)
-        if len(self.best) > 1:
+        if len(self.best) > 2 and self._has_choices():
             self._offer(regrouped(space, self._ring, self.best, self._how))
+
+    def _has_choices(self) -> bool:
+        """In one variable partial fractions are unique, and a short form leaves little to gain."""
+        return len(self._space.names) > 1 and self.cost > _SHORT
 
     def _offer(self, terms: Terms) -> float:
         cost = self._space.sum_cost(terms)
@@ -98,16 +105,16 @@ class _Competition:
         return cost
 
     def _peel(self, powers: Powers, numerator: fmpq_mpoly) -> None:
-        """Try each way to pick poles, and then small changes to the order of the best."""
+        """Try the standard strategies, and then small changes to the order of the best."""
         space, random = self._space, Random(0)
         kept_back = space.budget.left * _SHARE_FOR_REGROUPING
-        picks = [Pick.IN_ORDER] if max(space.degrees) == 1 else list(Pick)
+        tries = self._first_tries
         least, failures, last_work = inf, 0, 0.0
-        while failures < _PATIENCE * (len(self._how.poles) - 1) or picks:
+        while failures < _PATIENCE * (len(self._how.poles) - 1) or tries:
             before = space.budget.left
             if before - last_work < kept_back:
                 return
-            how = self._how._replace(pick=picks.pop(0)) if picks else self._how.changed(random)
+            how = tries.pop(0) if tries else self._how.changed(random)
             found = peeled(
                 space, self._ring, powers, numerator, how, _WORTH_RECOMBINING * self.cost
             )
@@ -116,3 +123,5 @@ class _Competition:
             if cost <= least:
                 least, self._how = cost, how
             last_work = before - space.budget.left
+            if not self._has_choices():
+                return

@@ -5,6 +5,7 @@ from math import prod
 
 from flint import fmpq_mpoly
 
+from casbridge.algebra.budget import Budget, OverBudgetError
 from casbridge.algebra.expression import Expression, Number, Polynomial, Power, Product, Sum
 from casbridge.algebra.expression_text import unknown_name
 from casbridge.algebra.factor import Factor, factorize
@@ -15,7 +16,6 @@ from casbridge.algebra.roots import ring_of
 from casbridge.algebra.together import together
 from casbridge.errors import DivisionByZeroError
 from casbridge.shrinking.bounds import check_exact_division, factoring_work
-from casbridge.shrinking.budget import Budget, OutOfBudgetError
 from casbridge.shrinking.graph import Monomial, monomial_product
 
 # FLINT stores every exponent of every term.
@@ -29,7 +29,7 @@ def small_terms(expression: Expression, budget: Budget) -> FractionSum:
     """Products of sums are multiplied out, and terms with equal denominators are added."""
     ring = ring_of(expression)
     if len(ring.names) > _MOST_VARIABLES:
-        raise OutOfBudgetError
+        raise OverBudgetError
     reader = _Reader(ring, budget)
     fractions = reader.value(expression)
     factors = list(reader.factors)

@@ -13,21 +13,21 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
+from casbridge.algebra.budget import OverBudgetError
 from casbridge.algebra.collecting import Monomial
 from casbridge.algebra.expression import Expression
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ring import Ring
-from casbridge.errors import DivisionByZeroError, InputError
+from casbridge.errors import InputError
 from casbridge.shrinking.as_written import as_written
 from casbridge.shrinking.bounds import factorized
-from casbridge.shrinking.budget import Budget, OutOfBudgetError
 from casbridge.shrinking.choices import Choices
-from casbridge.shrinking.coefficients import coefficients
+from casbridge.shrinking.coefficients import coefficients, reading_budget
 from casbridge.shrinking.graph import Form, Graph, Term, multiplied, raised, scaled
 from casbridge.shrinking.nesting import Nester
 from casbridge.shrinking.pieces import Pieces
-from casbridge.shrinking.planning import planned_searches, writing_work
+from casbridge.shrinking.planning import affordable_rank, planned_searches, writing_work
 from casbridge.shrinking.regulators import Simple, Split, find_regulators, split
 from casbridge.shrinking.search import Search, short_forms
 from casbridge.shrinking.settings import Effort, Notation
@@ -36,9 +36,6 @@ from casbridge.shrinking.text import Texts, texts_of
 Runner = Callable[[Sequence[Search]], Iterable[Sequence[Form]]]
 """Gives `short_forms` of each search, in order."""
 
-# Multiplying out may cost this much, whatever the effort. Past it, an entry is only nested.
-_LEAST_READING_WORK = 300_000
-_READING_WORK_PER_CHARACTER = 30
 _FEWEST_TERMS_AS_TEXT = 4
 _LITTLE_GAIN = 0.8
 
@@ -50,11 +47,10 @@ class _Coefficient(NamedTuple):
 
 
 class _Entry(NamedTuple):
-    """It has no `coefficients` if it could not be multiplied out."""
-
     expression: Expression
     characters: int
-    coefficients: list[_Coefficient] | None
+    coefficients: list[_Coefficient]
+    unexpanded: list[tuple[Monomial, Expression]]
 
 
 class _Parts(NamedTuple):
@@ -83,16 +79,13 @@ class Window:
         self._factor_terms: dict[Factor, Term] = {}
 
     def add(self, expression: Expression, characters: int) -> None:
-        budget = Budget(_LEAST_READING_WORK + _READING_WORK_PER_CHARACTER * characters)
-        try:
-            values = coefficients(expression, budget)
-        except DivisionByZeroError:
-            raise
-        except (OutOfBudgetError, InputError, RecursionError):
-            self._entries.append(_Entry(expression, characters, None))
-        else:
-            own = [_Coefficient(key, *self._wholes.add(value)) for key, value in values]
-            self._entries.append(_Entry(expression, characters, own))
+        entry = _Entry(expression, characters, [], [])
+        for functions, value in coefficients(expression, characters):
+            if isinstance(value, FractionSum):
+                entry.coefficients.append(_Coefficient(functions, *self._wholes.add(value)))
+            else:
+                entry.unexpanded.append((functions, value))
+        self._entries.append(entry)
 
     def texts(self, run: Runner = in_process, share_of_least_work: float = 1) -> Texts:
         characters = sum(entry.characters for entry in self._entries)
@@ -109,21 +102,16 @@ class Window:
     def _searched_texts(
         self, parts: list[_Parts], regulators: tuple[str, ...], work: float, run: Runner
     ) -> Texts:
-        choices, relations = self._choices, self._relations(work)
+        choices = self._choices
         pieces = [choices.placeholder() for _ in self._pieces.values]
-        for index, relation in relations.items():
-            terms = [_times(pieces[other], number) for other, number in relation.items()]
-            choices.offer(pieces[index], self._nester.nested(terms))
+        relations = self._offer_relations(self._pieces, pieces, work)
         wholes = [choices.placeholder() for _ in parts]
         for whole, own in zip(wholes, parts, strict=True):
             choices.offer(whole, self._sum_of_parts(own, pieces))
-        planned = planned_searches(
-            self._pieces.sizes,
-            {index: len(own) for index, own in relations.items()},
-            self._wholes.sizes,
-            [len(own.pieces) for own in parts],
-            work,
-        )
+        counts = [len(own.pieces) for own in parts]
+        if any(count > 1 for count in counts):
+            self._offer_relations(self._wholes, wholes, work / 4)
+        planned = planned_searches(self._pieces.sizes, relations, self._wholes.sizes, counts, work)
         searches = [
             Search(self._wholes.values[index], self._prices, share, regulators)
             if is_whole
@@ -148,31 +136,30 @@ class Window:
 
     def _parts(self, index: int, regulators: list[str]) -> _Parts:
         value, size = self._wholes.values[index], self._wholes.sizes[index]
-        budget = Budget(_LEAST_READING_WORK + _READING_WORK_PER_CHARACTER * size)
         try:
-            prefactor, parts = split(value, regulators, budget)
-        except (OutOfBudgetError, InputError):
+            prefactor, parts = split(value, regulators, reading_budget(size))
+        except (OverBudgetError, InputError):
             prefactor, parts = Split((), [((), value)])
         return _Parts(prefactor, [(simple, *self._pieces.add(part)) for simple, part in parts])
 
-    def _relations(self, work: float) -> dict[int, dict[int, fmpq]]:
-        """Only those that bring no pole into a piece."""
-        values, sizes = self._pieces.values, self._pieces.sizes
-        most = min(
-            self._effort.most_independent_pieces, int(work / (len(values) + sum(sizes) / 50 + 1))
-        )
+    def _offer_relations(
+        self, among: Pieces, placeholders: list[Term], work: float
+    ) -> dict[int, int]:
+        """Offer those that bring in no new pole, and return the length of each."""
+        values, sizes = among.values, among.sizes
+        most = min(self._effort.most_independent_pieces, affordable_rank(sizes, work))
         if self._prices.name is None or len(values) < 3 or most < 2:
             return {}
         from casbridge.shrinking.relations import linear_relations
 
         order = sorted(range(len(values)), key=sizes.__getitem__)
-        found = linear_relations(values, order, sizes.__getitem__, most)
-        poles = [set(value.factors) for value in values]
-        return {
-            piece: relation
-            for piece, relation in found.items()
-            if all(poles[other] <= poles[piece] for other in relation)
-        }
+        poles, lengths = [set(value.factors) for value in values], {}
+        for index, relation in linear_relations(values, order, sizes.__getitem__, most).items():
+            if all(poles[other] <= poles[index] for other in relation):
+                terms = [_times(placeholders[other], number) for other, number in relation.items()]
+                self._choices.offer(placeholders[index], self._nester.nested(terms))
+                lengths[index] = len(relation)
+        return lengths
 
     def _sum_of_parts(self, parts: _Parts, pieces: list[Term]) -> Term:
         terms = [
@@ -209,17 +196,17 @@ class Window:
         return self._polynomials[text]
 
     def _root(self, entry: _Entry, wholes: list[Term]) -> Term:
-        if entry.coefficients is None:
-            return as_written(entry.expression, self._nester)
+        values = [(own, _times(wholes[at], number)) for own, number, at in entry.coefficients]
+        values += [(own, as_written(value, self._nester)) for own, value in entry.unexpanded]
         terms = []
-        for functions, number, whole in entry.coefficients:
+        for functions, value in values:
             items = sorted([(self._graph.symbol(name), power) for name, power in functions])
-            terms.append(_times(multiplied([(tuple(items), 1, 1), wholes[whole]]), number))
+            terms.append(multiplied([(tuple(items), 1, 1), value]))
         return self._nester.nested(terms)
 
     def _best_of(self, entry: _Entry, root: Term) -> Term:
         """Where the search gained little, the entry as it was written competes too."""
-        if entry.coefficients is None or self._choices.size(root) < _LITTLE_GAIN * entry.characters:
+        if self._choices.size(root) < _LITTLE_GAIN * entry.characters:
             return root
         choice = self._choices.placeholder()
         self._choices.offer(choice, root)

@@ -6,11 +6,11 @@ from string import ascii_letters
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from casbridge.algebra.budget import Budget
 from casbridge.algebra.factor import Factor, divide_out
 from casbridge.algebra.fraction_sum import FractionSum, Terms
 from casbridge.algebra.ordering import Powers
 from casbridge.shrinking.bounds import Factorization, check_remainder, factorized
-from casbridge.shrinking.budget import Budget
 from casbridge.shrinking.graph import number_size
 from casbridge.shrinking.settings import Prices
 

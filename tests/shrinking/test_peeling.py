@@ -1,15 +1,16 @@
 """Peeling poles, and the local searches that follow it."""
 
 import random
+from itertools import pairwise
 
 import pytest
 
+from casbridge.algebra.budget import Budget
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.together import together
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 from casbridge.shrinking import peeling
-from casbridge.shrinking.budget import Budget
 from casbridge.shrinking.peeling import Pick, Strategy, peeled
 from casbridge.shrinking.quotient_rings import QuotientRing
 from casbridge.shrinking.recombining import recombined
@@ -61,7 +62,7 @@ def test_every_step_keeps_the_value(seed, pick, monkeypatch):
 
 @pytest.mark.parametrize("work", [0, 300, 1000, 3000, 10_000])
 def test_a_budget_may_end_anywhere(work):
-    text = "+".join(f"(x+{n})/(({a})*({b}))" for n, (a, b) in enumerate(zip(NONLINEAR, NONLINEAR[1:], strict=False)))
+    text = "+".join(f"(x+{n})/(({a})*({b}))" for n, (a, b) in enumerate(pairwise(NONLINEAR)))
     space, powers, numerator, how = prepared(text, work)
     terms = peeled(space, QuotientRing(space.factors), powers, numerator, how)
     assert numerator_over(space, terms, powers) == numerator

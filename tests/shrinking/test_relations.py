@@ -1,8 +1,8 @@
 from flint import fmpq
 
+from casbridge.algebra.budget import Budget
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
-from casbridge.shrinking.budget import Budget
 from casbridge.shrinking.relations import linear_relations
 from casbridge.shrinking.small_terms import small_terms
 
@@ -13,7 +13,9 @@ def relations(*texts, longest=10, most=100):
 
 
 def test_later_pieces_are_written_in_earlier_ones():
-    found = relations("1/x", "1/(x+y)", "z", "(5*x+2*y)/(7*x^2+7*x*y)", "1/y", "1/(x*y)-(x+y)/(x*y*(x+y))")
+    found = relations(
+        "1/x", "1/(x+y)", "z", "(5*x+2*y)/(7*x^2+7*x*y)", "1/y", "1/(x*y)-(x+y)/(x*y*(x+y))"
+    )
     assert found == {3: {0: fmpq(2, 7), 1: fmpq(3, 7)}, 5: {}}
 
 

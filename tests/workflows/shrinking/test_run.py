@@ -5,15 +5,15 @@ import os
 import re
 
 import pytest
+from form_programs import printed
+from table_samples import SAMPLES, saved
 
 from casbridge.shrinking import search, settings
 from casbridge.workflows.shrinking import computing, names, tasks
 
-from form_programs import printed
 from mathics_judge import evaluate_in_mathics
 from short_forms import random_table, size, values
 from support import run_process, value
-from table_samples import SAMPLES, saved
 
 
 def shrunk(cli, folder, text, *options, name="in.m"):
@@ -67,7 +67,9 @@ def test_latex_is_written(cli):
     assert "\\frac" in cli("shrink", "-e", "(x^2+2*x+1)/(x*y+y)/y", "--to", "latex").out
 
 
-@pytest.mark.parametrize("text", ["x", "2x y", "{1/((2e-1)(e+1))}\n", "{0.12345678901`11, 0.500}\n"])
+@pytest.mark.parametrize(
+    "text", ["x", "2x y", "{1/((2e-1)(e+1))}\n", "{0.12345678901`11, 0.500}\n"]
+)
 def test_what_is_shortest_stays(cli, tmp_path, text):
     assert shrunk(cli, tmp_path, text).strip() == text.strip()
 
@@ -152,7 +154,9 @@ def test_definitions_beyond_the_bound_are_written_out(cli, tmp_path, small_windo
 def test_an_entry_that_ends_its_worker_fails_alone(cli, tmp_path, small_windows, monkeypatch):
     add = tasks._add
     monkeypatch.setattr(
-        tasks, "_add", lambda window, entry: os._exit(1) if "fatal" in entry.text else add(window, entry)
+        tasks,
+        "_add",
+        lambda window, entry: os._exit(1) if "fatal" in entry.text else add(window, entry),
     )
     text = "{(x^2-1)/(x-1),fatal*fatal*fatal," + random_table(3, entries=8)[1:]
     run = cli("shrink", saved(tmp_path, "in.m", text), "--jobs", 1)
@@ -200,7 +204,9 @@ def test_real_form_loads_two_outputs_at_once(cli, tmp_path, little_work, uses_de
     for name, seed in ("F", 1), ("G", 2):
         text = "+".join(re.sub(r"\[\d\]", "", random_table(seed, entries=9))[1:-2].split(",\n"))
         expected[name] = values(text, **point)
-        source = saved(tmp_path, "in.h", f"Local {name} = {text}{'+den(x+1)-den(1+x)' * uses_den};\n")
+        source = saved(
+            tmp_path, "in.h", f"Local {name} = {text}{'+den(x+1)-den(1+x)' * uses_den};\n"
+        )
         assert cli("shrink", source, "-o", tmp_path / f"{name}.h").status == 0
         assert "#define" in (tmp_path / f"{name}.h").read_text()
     numbers = ",".join(f"{name},{number}" for name, number in point.items())
@@ -215,8 +221,18 @@ def test_real_form_loads_two_outputs_at_once(cli, tmp_path, little_work, uses_de
 @pytest.mark.slow
 def test_mathics_loads_two_outputs_at_once_and_no_name_is_touched(cli, tmp_path):
     for seed in 1, 2:
-        shrunk(cli, tmp_path, random_table(seed), "-o", tmp_path / f"out{seed}.m", name=f"in{seed}.m")
-    shrunk(cli, tmp_path, random_table(1), "-o", tmp_path / "main.m", "--definitions", tmp_path / "rules.m")
+        shrunk(
+            cli, tmp_path, random_table(seed), "-o", tmp_path / f"out{seed}.m", name=f"in{seed}.m"
+        )
+    shrunk(
+        cli,
+        tmp_path,
+        random_table(1),
+        "-o",
+        tmp_path / "main.m",
+        "--definitions",
+        tmp_path / "rules.m",
+    )
     point = "{x->17,y->29,z->43,d->59,f[1]->61,g[2]->67}"
     differences = ",".join(f'Get["out{n}.m"]-Get["in{n}.m"]' for n in (1, 2))
     assert evaluate_in_mathics(
