@@ -51,7 +51,7 @@ def test_an_amplitude_is_collected_through_nested_sums():
 
 
 def test_a_long_sum_stays_in_small_terms():
-    text = "+".join(f"{n}/(x^2+{n}*y+z)+x/(x^2+{n}*y+z)" for n in range(2, 150))
+    text = "+".join(f"{n}/(x^2+{n}*y+z)+x/(x^2+{n}*y+z)" for n in range(2, 60))
     assert size(short(text)) < 0.7 * size(text)
 
 

@@ -167,7 +167,7 @@ def test_an_entry_that_ends_its_worker_fails_alone(cli, tmp_path, small_windows,
     assert values(run.out) == values(text)
 
 
-def test_an_interrupted_run_resumes(cli, tmp_path, little_work, monkeypatch):
+def test_an_interrupted_run_resumes(cli, tmp_path, little_work, monkeypatch, caplog):
     monkeypatch.setattr(computing, "_LEAST_WORK_FOR_WORKERS", 0)
     text, calls = random_table(5), []
     expected = shrunk(cli, tmp_path, text)
@@ -182,7 +182,8 @@ def test_an_interrupted_run_resumes(cli, tmp_path, little_work, monkeypatch):
     words = "shrink", tmp_path / "in.m", "-o", tmp_path / "out.m", "--jobs", 1
     assert cli(*words).status == 130
     assert (tmp_path / "out.m.checkpoint").exists()
-    assert "resuming" in cli(*words).err
+    assert cli(*words).status == 0
+    assert "resuming" in caplog.text
     assert (tmp_path / "out.m").read_text() == expected
     assert len({computing._search_key(job) for job in calls}) == len(calls) - 1
     assert not (tmp_path / "out.m.checkpoint").exists()
