@@ -22,7 +22,7 @@ def values(text, seed=0, **fixed):
         def __missing__(self, name):
             return Fraction(random.Random(f"{seed} {name}").randrange(10**3, 10**6))
 
-    point = Point(fixed, Fraction=Fraction)
+    point = Point({name: Fraction(number) for name, number in fixed.items()}, Fraction=Fraction)
 
     def evaluated(code):
         code = re.sub(r"(?<![\w^])\d+", r"Fraction(\g<0>)", "".join(code.split()))
