@@ -96,7 +96,7 @@ def export(
     sources = [source]
     if document.format is Format.PFD:
         sources.append(FileSource(factors_path(source.name)))
-    entries = None if is_list else writers.Table(document, sources, chunks)
+    entries = None if is_list else writers.ChunkedInput(document, sources, chunks)
     if target == "form":
         return _summary(writers.export_form(folder, plan, entries, prefix), folder)
     return _summary(writers.export_singular(folder, plan, entries), folder)

@@ -39,7 +39,7 @@ from casbridge.workflows.exports.folder import (
 from casbridge.workflows.exports.manifest import Manifest, reading_of
 
 
-class Table(NamedTuple):
+class ChunkedInput(NamedTuple):
     """The entries to put into at most `chunks` chunks, and the texts that they were read from."""
 
     document: Document
@@ -48,7 +48,7 @@ class Table(NamedTuple):
 
 
 def export_form(
-    path: str, plan: DecompositionPlan, table: Table | None, prefix: str | None
+    path: str, plan: DecompositionPlan, table: ChunkedInput | None, prefix: str | None
 ) -> Manifest:
     """The include file for the shared denominators, and for a table the jobs that use it."""
     ordering = plan.options.shared
@@ -82,7 +82,7 @@ def export_form_univariate(path: str, variable: str, document: Document) -> str:
     return LINAPART_FILE
 
 
-def export_singular(path: str, plan: DecompositionPlan, table: Table | None) -> Manifest:
+def export_singular(path: str, plan: DecompositionPlan, table: ChunkedInput | None) -> Manifest:
     """The script for the bases, and for a table the jobs that reduce by them."""
     options, shared = plan.options, plan.options.shared
     needs_bases = options.method == "groebner"
@@ -128,7 +128,7 @@ def form_inverses(
 
 
 def _with_table(
-    manifest: Manifest, folder: Path, table: Table, plan: DecompositionPlan, dialect: Dialect
+    manifest: Manifest, folder: Path, table: ChunkedInput, plan: DecompositionPlan, dialect: Dialect
 ) -> Manifest:
     # Claims the folder, so that an export that fails from here on can be repeated.
     write_manifest(folder, manifest)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from casbridge.batch.chunks import Scheduler
 from casbridge.batch.progress import Progress
@@ -64,7 +64,14 @@ def substituted(
         run = _Run(document, resolver, store)
         is_large = sum(each.size for each in (document, *request.rules)) > _LARGE_CHARACTERS
         workers: Workers[_Job, tuple[str, list[ResultTerm]]] = Workers(
-            _work, jobs, scheduler, large=is_large, weight=lambda job: job.size + _TASK_OVERHEAD
+            _work,
+            jobs,
+            scheduler,
+            large=is_large,
+            weight=lambda job: job.size + _TASK_OVERHEAD,
+            # This keeps all work out of this process. Small runs would only pay for the pickling.
+            on_loss=_give_up if is_large or scheduler is not None else None,
+            on_wait=store.commit,
         )
         with workers:
             run.compute(workers)
@@ -100,6 +107,10 @@ class _Slot(NamedTuple):
 def _work(job: _Job) -> tuple[str, list[ResultTerm]]:
     with _blamed_on(job.place):
         return job.key, job.task.run()
+
+
+def _give_up(job: _Job, reason: str) -> NoReturn:
+    raise CasbridgeError(f"{job.place}: {reason}")
 
 
 @contextmanager
@@ -154,7 +165,7 @@ class _Run:
 
     def _finish(self, key: str, terms: list[ResultTerm], place: str) -> None:
         with _blamed_on(place):
-            text = result_text(terms, self._resolver.series, self._resolver.is_expanded)
+            text = result_text(terms, self._resolver.series)
         self._store[key] = text
         self.size += len(text)
 

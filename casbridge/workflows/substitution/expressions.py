@@ -35,4 +35,4 @@ def substitute_expression(
             terms += resolver.part(share.expression, share.closure).run()
             terms = [term for addition in additions(terms, reading) for term in addition.run()]
         note_unexpanded(remaining, resolver.series)
-        return reading.parse(result_text(terms, resolver.series, resolver.is_expanded))
+        return reading.parse(result_text(terms, resolver.series))

@@ -11,7 +11,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from casbridge.algebra.collecting import is_function
-from casbridge.algebra.expression import Expression, Number, Product, Symbol
+from casbridge.algebra.expression import Expression, Number, Product, Symbol, total
 from casbridge.algebra.expression_text import expression_text, unknown_names
 from casbridge.algebra.replacement import Replacement, Timing, staged
 from casbridge.errors import InputError
@@ -21,6 +21,7 @@ from casbridge.workflows.substitution.names import INPUT, NameMatcher, Reading
 from casbridge.workflows.substitution.remainders import (
     is_remainder,
     is_truncation,
+    remainder_named,
     with_remainders,
     with_unstated_remainder,
 )
@@ -32,6 +33,7 @@ from casbridge.workflows.substitution.tasks import Part
 _CHARACTERS_KEPT_PARSED = 20_000_000
 # What is put in at once is put in by recursion.
 _HIGHEST_LEVEL_AT_ONCE = 20
+_NOTHING = Replacement(total([]), 0, Timing.AT_ONCE, 0)
 
 
 class Stage(IntEnum):
@@ -142,7 +144,7 @@ class Resolver:
     def is_expansion_variable(self, name: str) -> bool:
         return self._names.key(name, INPUT) == self._series_key
 
-    def is_expanded(self, variable: str) -> bool:
+    def _is_expanded(self, variable: str) -> bool:
         """Whether a variable is that of the expansion, or is set to depend on it."""
         closure: dict[str, None] = {}
         self.add_closure([self._resolved(variable, Stage.BEFORE_SETTING, self._derived)], closure)
@@ -178,14 +180,14 @@ class Resolver:
         """The unknowns that stay."""
         return {name.partition(":")[2] for name in closure if self._links[name] is None}
 
-    def part(self, expression: Expression, closure: Iterable[str]) -> Part:
+    def part(self, expression: Expression, closure: Collection[str]) -> Part:
         return self._part(expression, Stage.BEFORE_SETTING, closure, self.series)
 
     def _part(
         self,
         expression: Expression,
         stage: int,
-        closure: Iterable[str],
+        closure: Collection[str],
         series: tuple[str, int] | None,
     ) -> Part:
         replacements = {
@@ -193,7 +195,18 @@ class Resolver:
             for name in closure
             if (link := self._links[name])
         }
-        variables = (name for name in self.remaining(closure) if not is_function(name))
+        remaining = self.remaining(closure)
+        for name in sorted(filter(is_remainder, remaining)):
+            remainder = remainder_named(name)
+            if remainder.stated and not (series and self._is_expanded(remainder.variable)):
+                raise InputError(
+                    f"{remainder.owner} is given as a series in {remainder.variable}, so it can"
+                    f" only be used with --series {remainder.variable}:N, and not inside the"
+                    " arguments of a function"
+                )
+            if not series:
+                replacements |= {staged(name, int(each)): _NOTHING for each in Stage}
+        variables = (name for name in remaining if not is_function(name))
         return Part(expression, int(stage), replacements, variables, series, self.reading)
 
     def _tree(self, name: str, link: _Link) -> Expression:
@@ -286,7 +299,7 @@ class Resolver:
         if not any(map(self._links.get, closure)):
             return None
         terms = self._part(expression, stage, closure, None).run()
-        return result_text(terms, None, self.is_expanded).replace(" ", "")
+        return result_text(terms, None).replace(" ", "")
 
     def _is_call_of(self, expression: Expression, key: str, source: int) -> bool:
         factors = expression.factors if isinstance(expression, Product) else [expression]

@@ -1,6 +1,6 @@
 """From the terms of a finished sum to its text, unless a series was too short for it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from casbridge.algebra.expression import Product, Symbol
 from casbridge.algebra.expression_text import expression_text
@@ -11,19 +11,10 @@ from casbridge.workflows.substitution.remainders import Remainder, is_remainder,
 from casbridge.workflows.substitution.tasks import ResultTerm
 
 
-def result_text(
-    terms: Sequence[ResultTerm], series: tuple[str, int] | None, is_expanded: Callable[[str], bool]
-) -> str:
-    """By monomial, and within each by order. `is_expanded` is about the variables of O terms."""
-    lowest = _lowest_orders(terms)
-    for owner, variable, _, stated in lowest:
-        if stated and not (series and is_expanded(variable)):
-            raise InputError(
-                f"{owner} is given as a series in {variable}, so it can only be used with"
-                f" --series {variable}:N, and not inside the arguments of a function"
-            )
+def result_text(terms: Sequence[ResultTerm], series: tuple[str, int] | None) -> str:
+    """By monomial, and within each by order."""
     if series:
-        _judge_lengths(lowest, *series)
+        _judge_lengths(_lowest_orders(terms), *series)
     known = (t for t in sorted(terms) if not any(is_remainder(name) for name, _ in t.monomial))
     return join_terms(_text(term, series) for term in known)
 

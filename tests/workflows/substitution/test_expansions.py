@@ -139,6 +139,7 @@ def test_every_short_series_is_named(substitute):
     [
         ("1/(M[1]-1)", ["--series", "eps:0"], "M[1] is too short: it stands in a denominator"),
         ("M[1]", [], "only be used with --series eps:N"),
+        ("1/(x+M[1])", [], "only be used with --series eps:N"),
         ("Log[M[1]]", ["--series", "eps:0"], "not inside the arguments"),
         ("F = 1+O[eps]", ["--series", "eps:1"], "F ends with O(eps^1)"),
         ("M[1]", ["--series", "x:0"], "only be used with --series eps:N"),
@@ -154,6 +155,8 @@ def test_a_series_without_its_o_term_is_exact_but_gets_a_notice(substitute):
     rules = ["{N[1] -> 1/eps + 2, N[2] -> (1-2*eps)*N[3]}"]
     run = substitute("N[1] + N[2]/eps^3", "--series", "eps:0", rules=rules)
     assert "O term" not in run.err
+    run = substitute("Log[1/(1+N[1])]", "--series", "eps:0", rules=rules)
+    assert same(run, "Log[1/(3+1/eps)]")
     run = substitute("N[1]/eps", "--series", "eps:0", rules=rules)
     assert same(run, "1/eps^2+2/eps")
     assert re.search(r"N\[1\] has no O term.*needed through eps\^1", run.err)
