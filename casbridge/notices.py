@@ -36,13 +36,16 @@ def detail(message: str) -> None:
 
 
 def notify_once(message: str) -> None:
-    """Messages that differ only in their place in a file count as one."""
+    """Messages that differ only in their place in a file count as one.
+
+    Nor is one repeated for text without a file, such as a result that is read back.
+    """
     collected = _collected.get()
     if collected is not None:
         if message not in collected:
             collected.append(message)
     elif (key := re.sub(r":[0-9]+:[0-9]+: ", ": ", message, count=1)) not in _said:
-        _said.add(key)
+        _said.update((key, re.sub(r"^.*?:[0-9]+:[0-9]+: ", "<expression>: ", message, count=1)))
         notify(message)
 
 

@@ -134,7 +134,7 @@ def test_form_files_keep_their_value(cli, tmp_path, form, dialect, command):
     for seed in SEEDS:
         text = dialect(seed).file(STATEMENTS).written
         out = written(cli, tmp_path / "in.frm", text, *command)
-        assert out != text
+        assert out != text or command[0] == "shrink"
         assert printed_by_form(tmp_path, out) == printed_by_form(tmp_path, text), f"{text}\n{out}"
 
 

@@ -20,7 +20,7 @@ from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.parsing.text_source import FileSource, TextSource
 from casbridge.formats.reading import open_document
 from casbridge.formats.writing import entry_syntax, naming_style, write_document
-from casbridge.notices import inform
+from casbridge.notices import collecting_notices, inform
 from casbridge.shrinking.settings import Names, Notation, effort_level
 from casbridge.system.scratch import scratch_folder
 from casbridge.workflows.comparison import Comparison
@@ -200,10 +200,11 @@ class _Run:
         first = next(document.entries(), None)
         polyratfun = first.declarations.polyratfun if first and to in (None, "form") else None
         try:
-            written = open_document(str(draft), syntax, polyratfun, self._settings.definitions)
-            difference = next(
-                Comparison(document, written, self._settings.jobs).differences(), None
-            )
+            with collecting_notices():  # They were given for the input.
+                written = open_document(str(draft), syntax, polyratfun, self._settings.definitions)
+                difference = next(
+                    Comparison(document, written, self._settings.jobs).differences(), None
+                )
         except InputError as error:
             difference = str(error)
         if difference:

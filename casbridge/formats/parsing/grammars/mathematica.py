@@ -30,7 +30,7 @@ from casbridge.formats.parsing.arithmetic import (
     decimal,
 )
 from casbridge.formats.parsing.grammars import mathematica_operators as operators
-from casbridge.formats.parsing.source import Place, Syntax, blank_comments, is_approximate_number
+from casbridge.formats.parsing.source import Syntax, blank_comments, is_approximate_number
 from casbridge.patterns import lazy_pattern
 
 _OPENING_BRACKET = lazy_pattern(r"\s*+([(\[])")
@@ -175,7 +175,7 @@ class Parser(ArithmeticParser):
     def _doubt_about(self, mark: str) -> None:
         if mark in ("++", "--"):
             self.doubt(f"{mark} changes a symbol in Mathematica; with --from plain it is two signs")
-        elif mark == "**" and (self.peek()["number"] or self.place.file == Place().file):
+        elif mark == "**":
             self.doubt(
                 "** is NonCommutativeMultiply in Mathematica; with --from plain it is a power"
             )

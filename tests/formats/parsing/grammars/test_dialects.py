@@ -123,6 +123,13 @@ def test_a_mistake_is_refused_with_its_place(syntax, text, message):
         parse(text, syntax)
 
 
+def test_a_notice_is_given_once_for_a_file(cli, tmp_path, caplog):
+    (tmp_path / "in.m").write_text("{den[k]/(k+1), den[n]/(n+1), a**b/(x (1+x))}")
+    assert cli("shrink", tmp_path / "in.m").status == 0
+    notices = caplog.text
+    assert (notices.count("den[a] is read"), notices.count("NonCommutativeMultiply")) == (1, 1)
+
+
 def test_unknowns_nest_deeply():
     text = "(" * 5000 + "a" + ".b+1)" * 5000
     assert expression_text(parse(text, M)).count(".b") == 5000
