@@ -8,7 +8,7 @@ WHEELS := $(shell command -v Singular >/dev/null || echo ,singular)$(shell comma
 .PHONY: demo test test-slow test-containers mathics lint docs benchmark
 
 demo: $(VENV)/installed
-	$(BIN)/casbridge apart examples/c107.m
+	$(BIN)/casbridge shrink examples/c107.m
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -m "not slow and not container and not slurm"

@@ -67,6 +67,7 @@ def share_sums(graph: Graph, roots: Sequence[Term], prices: Prices) -> None:
                 nodes.append(())
                 terms = [tables[other][monomial] for monomial in shared]
                 above, below = gcd(*[p for _, p, _ in terms]), gcd(*[q for _, _, q in terms])
+                below *= 1 if terms[0][1] > 0 else -1
                 tables[part] = {term[0]: scaled(term, below, above) for term in terms}
                 replace(other, shared, part)
                 note(part)
