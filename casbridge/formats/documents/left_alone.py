@@ -65,7 +65,7 @@ class LeftAlone:
                 self._count(piece.place, piece, 1)
             elif isinstance(piece, WrapperStart | WrapperText | WrapperEnd):
                 place = piece.place if isinstance(piece, WrapperStart) else place
-                if "->" not in piece and has_fraction(piece):
+                if has_fraction(piece):
                     self._count(place, piece, 0)
             yield piece
 

@@ -21,7 +21,6 @@ Level = list[tuple[str, str]]
 _BINDING = lazy_pattern(rf"({NAME_TEXT})\s*:?=(?!=)\s*")
 _RULE = lazy_pattern(rf"({NAME_TEXT})\s*(?:->|:>|\\\[Rule(?:Delayed)?\])\s*")
 _DISPATCH = lazy_pattern(r"Dispatch\s*(?=\[)")
-_ARGUMENTS = lazy_pattern(r"(?<!\\)\[(?:[^\[\]]|\[(?:[^\[\]]|\[[^\[\]]*\])*+\])*+")
 _WITH = lazy_pattern(r"(?<![\w$`\]])With\s*\Z")
 
 
@@ -44,24 +43,17 @@ def symbol_rules(outer: OuterLevel, part: Range) -> Level | None:
     return list(first.items())
 
 
-def are_abbreviations(rules: Level) -> bool:
+def _are_abbreviations(rules: Level) -> bool:
     return all(ABBREVIATION.fullmatch(name) for name, _ in rules)
 
 
 def as_definitions(text: str, rules: Level, repeats: bool) -> list[Level] | None:
-    """The rules as levels of definitions, if they surely define names for parts of the text.
+    """The rules as levels of definitions, if they give values to the text's q1, q2, ....
 
-    Unlike definitions, rules act on the text's value. That differs in `D[f[x], x] /. x -> 1`,
-    and in `amplitude /. x -> 1`.
+    Other rules are no definitions, because they act on the text's value. That differs in
+    `D[f[x], x] /. x -> 1`, and in `amplitude /. x -> 1`.
     """
-    names, in_text = {name for name, _ in rules}, names_in(text)
-    in_values = names_in(" ".join(value for _, value in rules))
-    if not are_abbreviations(rules):
-        in_calls = names_in(" ".join(_ARGUMENTS.findall(text)))
-        is_applied_twice = not repeats and not names.isdisjoint(in_values)
-        if is_applied_twice or not names <= in_text | in_values or not names.isdisjoint(in_calls):
-            return None
-    if names.isdisjoint(in_text):
+    if not _are_abbreviations(rules) or names_in(text).isdisjoint(name for name, _ in rules):
         return None
     try:
         return [[rule] for rule in in_order_of_use(rules, Place())] if repeats else [rules]
@@ -74,7 +66,7 @@ def abbreviation_rules(outer: OuterLevel, items: list[Range]) -> Level | None:
     if len(items) != 2 or outer.bare[items[1].start] != "{":
         return None
     rules = symbol_rules(outer, items[1])
-    if not rules or not are_abbreviations(rules):
+    if not rules or not _are_abbreviations(rules):
         return None
     first = outer.bare[slice(*items[0])]
     is_used = not {name for name, _ in rules}.isdisjoint(ABBREVIATION.findall(first))

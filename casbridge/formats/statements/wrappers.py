@@ -190,18 +190,11 @@ class _ValueSplitter:
             else:
                 yield from self._copied(part)
             return
-        # Other rules than q1, q2, ... stay: a variable may have a value that needs them.
-        are_dropped = substitutions.are_abbreviations(rules or [])
-        closing = WrapperEnd(self.text(left.end, part.end))
-        if not are_dropped:
-            yield WrapperStart.of("", Operation.SAME, self.outer.place(part.start))
         for level in levels:
             self.scope.enter(level)
         yield from self.value(left, label)
         for _ in levels:
             self.scope.leave()
-        if not are_dropped:
-            yield closing
 
     def _sum(self, part: Range, tokens: list[Token], label: Label | None) -> Iterable[Piece]:
         structures = self._structures(part, tokens)

@@ -30,7 +30,6 @@ def texts(text, syntax=None):
         ("q1 //. {q1 -> q2/x, q2 -> y}", ["y/x"]),
         ("{q1 x, q2} /. Dispatch[{q1 -> 1/y, q2 -> 2, q2 -> 3}]", ["x/y", "2"]),
         ("{q1 x, {q1 -> 1/y}}", ["x/y"]),
-        ("(a b) /. {a -> 1/x, b -> y}", ["y/x"]),
         ("let a = x+1, b = a^2;\n1/b", ["1/(x+1)^2"]),
         ("use a = x+1 in use b = a^2 in c := b; end use end use: d := a;", ["(x+1)^2", "a"]),
         ("q1 := 1/x:\nr := q1^2:", ["1/x^2"]),
@@ -55,6 +54,13 @@ def test_rules_that_act_on_a_value_are_kept(cli, text):
     out = cli("apart", "-e", text).out
     assert out.endswith(f" /. {rules}\n")
     assert texts(out) == texts(cli("apart", "-e", left, "--from", "mathematica").out, "mathematica")
+
+
+def test_a_file_with_kept_rules_equals_its_result(cli, tmp_path):
+    source = saved(tmp_path, "in.m", "b = (y/x + y) /. y -> z;")
+    for command in "apart", "shrink":
+        assert cli(command, source, "-o", tmp_path / "out.m").status == 0
+        assert cli("check", source, tmp_path / "out.m").status == 0
 
 
 def test_an_entry_carries_only_the_definitions_that_it_needs():
