@@ -130,7 +130,7 @@ class TableContents:
         document = self._document
         source = StringSource(str(self), document.name)
         own_source = source if document.source is self._source else None
-        document = document._replace(pieces=list(document.pieces), source=own_source)
+        document = document._replace(pieces=list(document.pieces), source=own_source, pair=None)
         state = {key: value for key, value in vars(self).items() if key != "_index"}
         return state | {"_source": source, "_path": None, "_document": document}
 

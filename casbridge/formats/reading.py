@@ -16,6 +16,7 @@ from casbridge.formats.documents.document import (
     SumStart,
     Unread,
 )
+from casbridge.formats.documents.files import read_text
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.parsing.survey import Survey, surveyed
 from casbridge.formats.parsing.text_source import FileSource, StringSource, TextSource
@@ -50,7 +51,7 @@ def read_document(
 
     `rules` is the path of a file with definitions, in place of the one that the input names.
     """
-    survey = surveyed(source, syntax, polyratfun)
+    survey, whole = surveyed(source, syntax, polyratfun), source
     if rules or "definitions" in survey.head[:20]:
         from casbridge.formats.rule_files import WithoutNote, named_rules_path
 
@@ -64,8 +65,9 @@ def read_document(
     format, (syntax, pieces) = next(
         (reader.format, found) for reader in READERS if (found := reader.read(source, survey))
     )
-    if rules:
-        pieces = _with_rules(pieces, rules, syntax)
+    pair = (whole, StringSource(read_text(rules), rules)) if rules else None
+    if pair:
+        pieces = _with_rules(pieces, pair[1], syntax)
     name = _polyratfun(pieces, survey) if syntax is Syntax.FORM else survey.polyratfun
     if name and (name != "rat" or polyratfun):
         pieces = _with_polyratfun(pieces, name)
@@ -76,7 +78,7 @@ def read_document(
     if not any(isinstance(piece, Entry | ListStart | SumStart | Unread) for piece in pieces):
         raise InputError(f"{source.name}: the input holds no expression")
     return Document(
-        syntax, pieces, survey.size, format, source.name, None if rules else source, name
+        syntax, pieces, survey.size, format, source.name, None if rules else source, name, pair
     )
 
 
@@ -89,10 +91,10 @@ def _polyratfun(pieces: Iterable[Piece], survey: Survey) -> str:
     return declared or undeclared_polyratfun(entries, survey.has_den)
 
 
-def _with_rules(pieces: Iterable[Piece], path: str, syntax: Syntax) -> Replay:
+def _with_rules(pieces: Iterable[Piece], rules: TextSource, syntax: Syntax) -> Replay:
     from casbridge.formats.rule_files import read_rules
 
-    scope = Scope(read_rules(path, syntax))
+    scope = Scope(read_rules(rules, syntax))
 
     def defined(piece: Piece) -> Piece:
         if not isinstance(piece, Entry):

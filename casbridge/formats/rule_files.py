@@ -8,7 +8,6 @@ from casbridge.errors import InputError
 from casbridge.formats.dialects.lists import read_lists
 from casbridge.formats.documents.definition_styles import RULES_NOTE
 from casbridge.formats.documents.definitions import NAME_TEXT, Definitions, in_order_of_use
-from casbridge.formats.documents.files import read_text
 from casbridge.formats.parsing.source import Place, Syntax
 from casbridge.formats.parsing.text_source import TextSource
 
@@ -37,9 +36,23 @@ class WithoutNote:
         yield from blocks
 
 
-def read_rules(path: str, syntax: Syntax) -> Definitions:
+class WithNote:
+    """The source with `note` as its first line, in place of any that it has."""
+
+    def __init__(self, source: TextSource, note: str) -> None:
+        self.name = source.name
+        self._source = WithoutNote(source)
+        self._note = note
+
+    def blocks(self) -> Iterator[str]:
+        blocks = self._source.blocks()
+        yield f"{self._note}\n" + next(blocks).removeprefix("\n")
+        yield from blocks
+
+
+def read_rules(source: TextSource, syntax: Syntax) -> Definitions:
     """A rule list, assignments, Maple's equations, or FORM's `id` and `replace_` statements."""
-    text = read_text(path)
+    path, text = source.name, "".join(source.blocks())
     if syntax is Syntax.FORM and ("#procedure" in text or _FORM_RULE.search(text)):
         rules = [(rule[1] or rule[3], rule[2] or rule[4]) for rule in _FORM_RULE.finditer(text)]
         return in_order_of_use(rules, Place(path))

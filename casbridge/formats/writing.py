@@ -27,7 +27,14 @@ from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.fraction_text import Abbreviations, inverse_text
 from casbridge.formats.target import OUTPUT_FORMATS, Target
 
-__all__ = ["OUTPUT_FORMATS", "entry_syntax", "naming_style", "write_document"]
+__all__ = [
+    "OUTPUT_FORMATS",
+    "check_rules_path",
+    "entry_syntax",
+    "naming_style",
+    "no_rules",
+    "write_document",
+]
 
 # Names in this much of the input are tried before the work starts, and the rest on writing.
 _TRIAL_CHARACTERS = 100_000
@@ -66,6 +73,7 @@ def write_document(
     *,
     definitions: Iterable[tuple[str, str]] | None = None,
     beside: str | None = None,
+    rules_output: TextIO | None = None,
     compact: bool = False,
     local_names: bool = False,
 ) -> None:
@@ -75,7 +83,8 @@ def write_document(
     terms, or None to keep the entry as it was. `path` is where `output` will end up.
 
     The texts may use either the abbreviations `names`, or `definitions` with names from
-    `naming_style`. Definitions are local to the file, or go as rules into the file `beside`.
+    `naming_style`. Definitions are local to the file, or go as rules into the file `beside`,
+    or into `rules_output` if the caller will put them there.
     Abbreviations are global, unless `local_names` is set or global ones would be wrong.
 
     A `compact` layout drops needless characters. With local definitions, even none, it also
@@ -95,7 +104,9 @@ def write_document(
 
             files.enter_context(atomic_output(factors_path(path))).write(factors_text(rewrite))
         if beside:
-            chunks = _with_rules_beside(target, rewrite, path, beside, files)
+            check_rules_path(document, path, beside)
+            rules_output = rules_output or files.enter_context(atomic_output(beside))
+            chunks = _with_rules_beside(target, rewrite, path, beside, rules_output)
         elif rewrite.definitions or (compact and definitions is not None):
             chunks = _self_contained(target, rewrite)
         else:
@@ -109,6 +120,23 @@ def write_document(
     target.report()
 
 
+def check_rules_path(document: Document, path: str | None, beside: str) -> None:
+    """Refuse a file of definitions that cannot be read back, or that would destroy another."""
+    if beside == "-" or (is_stream(beside) and not os.path.isdir(beside)):
+        raise InputError("--definitions takes the name of a file")
+    source, output = os.path.realpath(document.name), path and os.path.realpath(path)
+    taken = [source, output]
+    if document.pair and source != output:
+        taken.append(os.path.realpath(document.pair[1].name))
+    if os.path.realpath(beside) in taken:
+        raise InputError(f"the definitions would replace {beside}; give them a file of their own")
+
+
+def no_rules(document: Document) -> str:
+    """A file of definitions that has none, for the document in its own format."""
+    return Target(document, None).definition_style(document.examined(Outline)).rules(())
+
+
 def _naming_style(target: Target, document: Document, beside: bool) -> NamingStyle | None:
     if not target.has_local_definitions:
         return None
@@ -116,7 +144,9 @@ def _naming_style(target: Target, document: Document, beside: bool) -> NamingSty
     style = target.definition_style(outline)
     if beside:
         return NamingStyle(style.costs_beside, outline)
-    return NamingStyle(style.costs, outline, has_blocks=style.in_brackets)
+    if style.in_brackets:
+        return NamingStyle(style.costs, outline, outline.block_places)
+    return NamingStyle(style.costs, outline, () if target.conversion else outline.barrier_places)
 
 
 def _self_contained(target: Target, rewrite: Rewrite) -> Iterator[str]:
@@ -140,17 +170,14 @@ def _self_contained(target: Target, rewrite: Rewrite) -> Iterator[str]:
 
 
 def _with_rules_beside(
-    target: Target, rewrite: Rewrite, path: str | None, beside: str, files: ExitStack
+    target: Target, rewrite: Rewrite, path: str | None, beside: str, rules_output: TextIO
 ) -> Iterator[str]:
     """The main file names the other by a path from its own folder, so that they move together."""
     if not target.has_local_definitions:
         raise InputError("this format has no file of definitions; add --to mathematica or form")
-    others = (os.path.realpath(name) for name in (path, rewrite.document.name) if name)
-    if os.path.realpath(beside) in others:
-        raise InputError(f"the definitions would replace {beside}; give them a file of their own")
     style, spelled = target.definition_style(rewrite.document.examined(Outline)), target.spelled()
     rules = tuple((name, spelled(text)) for name, text in rewrite.definitions)
-    files.enter_context(atomic_output(beside)).write(style.rules(rules))
+    rules_output.write(style.rules(rules))
     folder = os.path.dirname(path) if path and not is_stream(path) else ""
     yield style.comment.format(f"{RULES_NOTE} {os.path.relpath(beside, folder or os.curdir)}")
     yield from target.chunks(rewrite)

@@ -17,7 +17,10 @@ _WIDEST_PRODUCT = 12
 
 
 def share_products(listing: Listing, names: Names, may_invert: bool) -> None:
-    """With `may_invert`, `a/b` and `b/a` are the same pair."""
+    """With `may_invert`, `a*b` and `1/a/b` are the same pair.
+
+    `a/b` and `b/a` never are: dividing by a name for `a/b` would fail wherever `b` is zero.
+    """
     nodes = listing.nodes
     products = [
         product
@@ -87,7 +90,7 @@ def _parts(product: Product, may_invert: bool) -> list[_Part]:
     ]
     if 1 < len(product) <= _WIDEST_PRODUCT:
         for first, second in combinations(sorted(product), 2):
-            if first[1] > 0 or not may_invert:
+            if first[1] > 0 or second[1] > 0 or not may_invert:
                 parts.append((first, second))
             else:
                 parts.append(((first[0], -first[1]), (second[0], -second[1])))

@@ -222,6 +222,7 @@ class Document(NamedTuple):
     """`syntax` is the one to write entries in; `size` is about the number of characters.
 
     In FORM's syntax, fractions are written with the function `polyratfun` if there is one.
+    A document with a file of definitions has no `source`, but the `pair` of its text and that file.
     """
 
     syntax: Syntax
@@ -231,6 +232,7 @@ class Document(NamedTuple):
     name: str = "<expression>"
     source: TextSource | None = None
     polyratfun: str = ""
+    pair: tuple[TextSource, TextSource] | None = None
 
     def entries(self) -> Iterator[Entry]:
         return (piece for piece in self.pieces if isinstance(piece, Entry))

@@ -1,7 +1,7 @@
 """Choosing short names for definitions, and putting the definitions around what uses them."""
 
 from bisect import bisect
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from itertools import chain, count, product
 from string import ascii_letters, ascii_lowercase, ascii_uppercase, digits
 from typing import NamedTuple, Protocol
@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 from casbridge.formats.documents.definitions import Definitions, Scope, names_in, replaced
 from casbridge.formats.documents.document import BlockEnd, BlockStart, Entry
 from casbridge.formats.documents.outline import SEPARATOR_IN_BLOCK, Outline
+from casbridge.formats.parsing.source import Place
 
 # Built-in names and keywords of Mathematica, Maple, FORM and Python, and the words that writers
 # add. Longer names end in a digit, which none of these does.
@@ -40,7 +41,7 @@ class NamingStyle(NamedTuple):
 
     costs: Costs
     outline: Outline
-    has_blocks: bool = False
+    block_places: Sequence[Place] = ()
 
     def names(self, taken: Container[str] = ()) -> Iterator[str]:
         """Names that are free, shortest first and without end."""
@@ -57,7 +58,7 @@ class NamingStyle(NamedTuple):
         """Each block repeats the definitions that it uses. None if the entry may not use any."""
         if not self.may_use_names(entry):
             return None
-        return bisect(self.outline.block_places, entry.place) - 1 if self.has_blocks else 0
+        return max(bisect(self.block_places, entry.place) - 1, 0)
 
     def master_names(self, taken: Container[str]) -> dict[str, str]:
         """A name for each master integral that is shorter with one; the most frequent first."""

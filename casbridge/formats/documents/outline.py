@@ -83,6 +83,7 @@ class Outline:
         masters: how often each master integral occurs in its sums.
         under_patterns: the entries to the right of a pattern, or in a Maple function's body.
         block_places: the first entry of each of Mathematica's blocks.
+        barrier_places: the same for other languages, where only a barrier ends a block.
         suits_mathematica: whether it is plain text that Mathematica would read alike.
         exports_symbols: whether a value stands in the public part of a Mathematica package.
     """
@@ -93,6 +94,8 @@ class Outline:
         self.masters: Counter[str] = Counter()
         self.under_patterns: set[Place] = set()
         self.block_places: list[Place] = []
+        self.barrier_places: list[Place] = []
+        self._follows_barrier = True
         self.suits_mathematica = self._syntax is Syntax.PLAIN
         self.exports_symbols = False
         self.statements = 0
@@ -138,6 +141,9 @@ class Outline:
     def _note_entry(self, entry: Entry) -> None:
         statement = self._statement
         statement.first_entry = statement.first_entry or entry.place
+        if self._follows_barrier:
+            self.barrier_places.append(entry.place)
+            self._follows_barrier = False
         if entry.master:
             self.masters[entry.master] += 1
             statement.uses |= self._words_of(entry.master)
@@ -162,6 +168,7 @@ class Outline:
         self.words |= self._words_of(text) if len(text) < 100 else self._noted_words(text)
         if isinstance(text, Copied):
             self._block = _Block()
+            self._follows_barrier |= text.is_barrier
             if text.startswith(("Begin[", "BeginPackage[")):
                 self._is_public.append(text.startswith("BeginPackage"))
             elif text.startswith(("End[", "EndPackage[")):

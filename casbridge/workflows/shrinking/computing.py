@@ -102,7 +102,7 @@ class Computation:
     def _in_halves(self, workers: "Workers[Job, Any]", job: Job, reason: str) -> ShortTexts:
         """Find the entries that end a worker, so that the others are not lost with them."""
         if len(job.entries) == 1:
-            self.failures[job.entries[0][0].text] = reason
+            self.failures[job.entries[0].entry.text] = reason
             return ShortTexts([], [None])
         middle, result = len(job.entries) // 2, ShortTexts([], [])
         halves = [

@@ -3,9 +3,10 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import islice
+from operator import le
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple, TextIO
@@ -17,23 +18,32 @@ from casbridge.formats.documents.document import Document
 from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.documents.naming import NamingStyle
 from casbridge.formats.parsing.source import Syntax
-from casbridge.formats.parsing.text_source import FileSource, TextSource
+from casbridge.formats.parsing.text_source import FileSource, StringSource
 from casbridge.formats.reading import open_document
-from casbridge.formats.writing import entry_syntax, naming_style, write_document
+from casbridge.formats.rule_files import WithNote
+from casbridge.formats.writing import (
+    check_rules_path,
+    entry_syntax,
+    naming_style,
+    no_rules,
+    write_document,
+)
 from casbridge.notices import collecting_notices, inform
 from casbridge.shrinking.settings import Names, Notation, effort_level
 from casbridge.system.scratch import scratch_folder
 from casbridge.workflows.comparison import Comparison
 from casbridge.workflows.shrinking.computing import FORMAT_VERSION, KIND, Computation
+from casbridge.workflows.shrinking.files import Files
 from casbridge.workflows.shrinking.names import Definitions, filled
 from casbridge.workflows.shrinking.summary import ShrinkSummary
-from casbridge.workflows.shrinking.tasks import Job, WindowTask, jobs_of, visible_length
+from casbridge.workflows.shrinking.tasks import Job, WindowTask, jobs_of
 from casbridge.workflows.tables.checkpoint import CheckpointPlace, checkpoint_place
 from casbridge.workflows.tables.report import check_report_path
 
 # casbridge cannot read these.
 _CHECKED_AS_JSON = ("latex",)
 _NAMES_TO_COUNT = 3500
+_DIALECTS = {"mathematica": Syntax.MATHEMATICA, "form": Syntax.FORM, "maple": Syntax.MAPLE}
 
 
 class ShrinkSettings(NamedTuple):
@@ -57,7 +67,7 @@ def shrink_document(document: Document, settings: ShrinkSettings) -> ShrinkSumma
     has another format or has lost the input's definitions."""
     started = perf_counter()
     path = settings.destination if isinstance(settings.destination, str) else None
-    check_report_path(settings.report, settings.source, path)
+    _check_paths(document, settings, path)
     syntax = entry_syntax(document, settings.to)
     style = _style(document, settings)
     task = WindowTask(
@@ -70,14 +80,18 @@ def shrink_document(document: Document, settings: ShrinkSettings) -> ShrinkSumma
         saved = stack.enter_context(SavedTexts(*place, KIND, FORMAT_VERSION, json.dumps(task)))
         # Opened first, so that a bad path does not come to light after hours.
         output = stack.enter_context(atomic_output(path)) if path else settings.destination
-        report = stack.enter_context(atomic_output(settings.report)) if settings.report else None
+        report, rules = (
+            stack.enter_context(atomic_output(name)) if name else None
+            for name in (settings.report, settings.definitions)
+        )
         assert not isinstance(output, str)
         computation = Computation(task, saved, settings.jobs, settings.scheduler)
         run = _Run(document, settings, style, task, computation)
         run.compute()
-        draft = stack.enter_context(scratch_folder()) / "draft"
-        summary = run.write(draft, path, report)
-        run.deliver(draft, output or sys.stdout, summary)
+        draft = run.verified_draft(stack.enter_context(scratch_folder()) / "draft", path)
+        files = run.shorter_of_input_and(draft)
+        files.copy_to(output or sys.stdout, rules)
+        summary = run.summary(files, report, is_input=files is not draft)
         summary.finish(perf_counter() - started)
     return summary
 
@@ -85,9 +99,16 @@ def shrink_document(document: Document, settings: ShrinkSettings) -> ShrinkSumma
 def check_settings(document: Document, settings: ShrinkSettings) -> None:
     """For a caller that works long before it shrinks."""
     path = settings.destination if isinstance(settings.destination, str) else None
-    check_report_path(settings.report, settings.source, path)
+    _check_paths(document, settings, path)
     effort_level(settings.effort)
     entry_syntax(document, settings.to)
+
+
+def _check_paths(document: Document, settings: ShrinkSettings, path: str | None) -> None:
+    check_report_path(settings.report, settings.source, path)
+    if settings.definitions:
+        check_report_path(settings.report, None, settings.definitions)
+        check_rules_path(document, path, settings.definitions)
 
 
 def _style(document: Document, settings: ShrinkSettings) -> NamingStyle | None:
@@ -139,11 +160,13 @@ class _Run:
         # For each window its key, and for each of its entries the position of its text.
         self._windows: list[tuple[str, list[int | None]]] = []
         self._had_definitions = False
+        self._input = Files.of(document)
+        self._named: list[tuple[str, str]] | None = None
 
     def compute(self) -> None:
         def windows() -> Iterator[Job]:
             for job, positions in jobs_of(self._document.entries(), self._style, self._task.effort):
-                self._had_definitions |= any(entry.definitions for entry, _ in job.entries)
+                self._had_definitions |= any(own.entry.definitions for own in job.entries)
                 self._windows.append((job.key, positions))
                 yield job
 
@@ -157,51 +180,47 @@ class _Run:
             own = [text and filled(text, replacements) for text in texts]
             yield [None if position is None else own[position] for position in positions]
 
-    def write(self, draft: Path, path: str | None, report: TextIO | None) -> ShrinkSummary:
+    def _texts(self) -> Iterator[str | None]:
+        return (text and self._definitions.spelled(text) for own in self._merged() for text in own)
+
+    def verified_draft(self, draft: Path, path: str | None) -> Files:
         settings, definitions = self._settings, self._definitions
         for texts in self._merged():
             definitions.count_uses(" ".join(filter(None, texts)))
-        named = definitions.named(self._style.names()) if self._style else None
-        summary = ShrinkSummary(report, len(named or ()))
+        self._named = definitions.named(self._style.names()) if self._style else None
+        rules = draft.with_name("rules")
 
-        def chunks(summary: ShrinkSummary | None) -> Iterator[list[str] | None]:
-            new = (text and definitions.spelled(text) for own in self._merged() for text in own)
-            if summary and (report or self._computation.failures):
-                for entry, text in zip(self._document.entries(), new, strict=True):
-                    summary.describe(entry, text, self._computation.failures.get(entry.text))
-                    yield [text] if text else None
-            else:
-                yield from ([text] if text else None for text in new)
-
-        def write(to: str | None, summary: ShrinkSummary | None) -> None:
-            with open(draft, "w", encoding="utf-8", newline="\n") as file:
+        def write(to: str | None) -> None:
+            with _created(draft) as file, _created(rules) as rules_file:
                 write_document(
                     self._document,
-                    chunks(summary),
+                    ([text] if text else None for text in self._texts()),
                     file,
                     to,
                     path=path,
-                    definitions=named,
+                    definitions=self._named,
                     beside=settings.definitions,
+                    rules_output=rules_file,
                     compact=True,
                 )
 
-        summary.entries = sum(len(positions) for _, positions in self._windows)
         is_readable = settings.to not in _CHECKED_AS_JSON
-        write(settings.to if is_readable else "json", summary)
-        self._verify(draft)
+        write(settings.to if is_readable else "json")
+        self._verify(draft, str(rules) if settings.definitions else None)
         if not is_readable:
-            write(settings.to, None)
-        return summary
+            write(settings.to)
+        return Files(
+            FileSource(str(draft)), FileSource(str(rules)) if settings.definitions else None
+        )
 
-    def _verify(self, draft: Path) -> None:
+    def _verify(self, draft: Path, rules: str | None) -> None:
         document, to = self._document, self._settings.to
         syntax = document.source_syntax() if to is None else _DIALECTS.get(to)
         first = next(document.entries(), None)
         polyratfun = first.declarations.polyratfun if first and to in (None, "form") else None
         try:
             with collecting_notices():  # They were given for the input.
-                written = open_document(str(draft), syntax, polyratfun, self._settings.definitions)
+                written = open_document(str(draft), syntax, polyratfun, rules)
                 difference = next(
                     Comparison(document, written, self._settings.jobs).differences(), None
                 )
@@ -213,35 +232,37 @@ class _Run:
                 " please report this input"
             )
 
-    def deliver(self, draft: Path, output: TextIO, summary: ShrinkSummary) -> None:
-        """The draft, or the input itself if that is no longer."""
-        document, settings = self._document, self._settings
-        source = document.source
-        short: TextSource = FileSource(str(draft))
-        before = _lengths(source.blocks()) if source else (document.size, document.size)
-        after = _lengths(short.blocks())
-        if settings.definitions:
-            beside = _lengths(FileSource(settings.definitions).blocks())
-            after = after[0] + beside[0], after[1] + beside[1]
-        keeps_form = not (self._had_definitions and (self._style is None or settings.definitions))
-        is_longer = after[0] > before[0] or after[1] > before[1]
-        if source and is_longer and keeps_form and settings.to is None:
-            short, after, summary.definitions = source, before, 0
-        last = "\n"
-        for block in short.blocks():
-            output.write(last := block or last)
-        output.write("" if last.endswith("\n") or short is source else "\n")
-        output.flush()
-        summary.characters_in, summary.characters_out = before[0], after[0]
+    def shorter_of_input_and(self, draft: Files) -> Files:
+        """The input competes if it has the format and the kind of definitions that are wanted."""
+        document, settings, given = self._document, self._settings, self._input
+        if given is None or settings.to is not None:
+            return draft
+        if document.pair:
+            suits = bool(settings.definitions)
+        else:
+            suits = not self._had_definitions or bool(self._style and not settings.definitions)
+        if not suits:
+            return draft
+        if document.pair:
+            note = next(draft.main.blocks()).partition("\n")[0]
+            given = Files(WithNote(given.main, note), given.rules)
+        if all(map(le, draft.lengths, given.lengths)):
+            return draft
+        if settings.definitions and not document.pair:
+            return Files(given.main, StringSource(no_rules(document), settings.definitions))
+        return given
+
+    def summary(self, files: Files, report: TextIO | None, is_input: bool) -> ShrinkSummary:
+        summary = ShrinkSummary(report, 0 if is_input else len(self._named or ()))
+        summary.entries = sum(len(positions) for _, positions in self._windows)
+        summary.characters_in = self._input.lengths[0] if self._input else self._document.size
+        summary.characters_out = files.lengths[0]
+        failures = self._computation.failures
+        if report or failures:
+            for entry, text in zip(self._document.entries(), self._texts(), strict=True):
+                summary.describe(entry, None if is_input else text, failures.get(entry.text))
+        return summary
 
 
-_DIALECTS = {"mathematica": Syntax.MATHEMATICA, "form": Syntax.FORM, "maple": Syntax.MAPLE}
-
-
-def _lengths(blocks: Iterable[str]) -> tuple[int, int]:
-    """Without white space, and with it."""
-    visible = total = 0
-    for block in blocks:
-        visible += visible_length(block)
-        total += len(block)
-    return visible, total
+def _created(path: Path) -> TextIO:
+    return open(path, "w", encoding="utf-8", newline="\n")

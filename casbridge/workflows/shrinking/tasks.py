@@ -1,5 +1,6 @@
 """The work on one window of entries, wherever it runs."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from hashlib import blake2b
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from casbridge.algebra.expression import Number
 from casbridge.errors import InputError
 from casbridge.formats.documents.document import Entry
 from casbridge.formats.documents.naming import NamingStyle
-from casbridge.shrinking.settings import Effort, Notation
+from casbridge.shrinking.settings import Effort, Names, Notation
 from casbridge.shrinking.text import SLOT
 from casbridge.shrinking.window import Runner, Window, in_process
 
@@ -16,18 +17,24 @@ from casbridge.shrinking.window import Runner, Window, in_process
 _ENTRY_OVERHEAD = 20
 
 
-class Job(NamedTuple):
-    """Distinct entries, each with its block of definitions, or None if it can use no names."""
+class DistinctEntry(NamedTuple):
+    """`block` is its block of definitions, or None if it can use no names."""
 
-    entries: list[tuple[Entry, int | None]]
+    entry: Entry
+    block: int | None
+    copies: int
+
+
+class Job(NamedTuple):
+    entries: list[DistinctEntry]
     characters: int
     key: str
 
     @classmethod
-    def of(cls, entries: list[tuple[Entry, int | None]], characters: int) -> "Job":
+    def of(cls, entries: list[DistinctEntry], characters: int) -> "Job":
         digest = blake2b(digest_size=16)
-        for entry, block in entries:
-            content = entry.text, entry.syntax.value, entry.definitions, entry.declarations, block
+        for entry, *rest in entries:
+            content = entry.text, entry.syntax.value, entry.definitions, entry.declarations, *rest
             digest.update(repr(content).encode(errors="replace"))
         return cls(entries, characters, digest.hexdigest())
 
@@ -52,6 +59,12 @@ def jobs_of(
     distinct: list[tuple[Entry, int | None]] = []
     members: list[int | None] = []
     characters = 0
+
+    def job() -> Job:
+        copies = Counter(members)
+        counted = [DistinctEntry(*own, copies[at]) for at, own in enumerate(distinct)]
+        return Job.of(counted, characters)
+
     for entry in entries:
         position = None
         if len(entry.text) > 2 or entry.definitions:
@@ -62,10 +75,10 @@ def jobs_of(
         members.append(position)
         characters += len(entry.text) + _ENTRY_OVERHEAD
         if characters >= effort.window_characters:
-            yield Job.of(distinct, characters), members
+            yield job(), members
             positions, distinct, members, characters = {}, [], [], 0
     if members:
-        yield Job.of(distinct, characters), members
+        yield job(), members
 
 
 class WindowTask(NamedTuple):
@@ -74,18 +87,21 @@ class WindowTask(NamedTuple):
 
     def __call__(self, job: Job, run: Runner = in_process) -> ShortTexts:
         blocks: dict[int | None, list[int]] = {}
-        for position, (_, block) in enumerate(job.entries):
-            blocks.setdefault(block, []).append(position)
+        for position, own in enumerate(job.entries):
+            blocks.setdefault(own.block, []).append(position)
         result = ShortTexts([], [None] * len(job.entries))
         for block, positions in blocks.items():
             notation = self.notation._replace(names=None) if block is None else self.notation
             window = Window(notation, self.effort)
-            added = [at for at in positions if _add(window, job.entries[at][0])]
+            added = [at for at in positions if _add(window, job.entries[at].entry)]
             definitions, texts = window.texts(run, len(positions) / len(job.entries))
+            if notation.names:
+                copies = [job.entries[at].copies for at in added]
+                _name_repeated(definitions, texts, copies, notation.names)
             offset = len(result.definitions)
             result.definitions.extend(_shifted(text, offset) for text in definitions)
             for at, text in zip(added, texts, strict=True):
-                if SLOT in text or _is_shorter(text, job.entries[at][0]):
+                if SLOT in text or _is_shorter(text, job.entries[at].entry):
                     result.entries[at] = _shifted(text, offset)
         return result
 
@@ -101,6 +117,25 @@ def _add(window: Window, entry: Entry) -> bool:
     except InputError as error:
         raise type(error)(f"{entry.place}: {error}") from None
     return True
+
+
+def _name_repeated(
+    definitions: list[str], texts: list[str], copies: list[int], names: Names
+) -> None:
+    """A window sees each entry once. Define those that the file repeats, if that is shorter."""
+    width = names.width(len(definitions))
+    use = width + names.per_use
+    definition = width * names.copies_in_definition + names.per_definition
+    gains = {}
+    for at, (text, count) in enumerate(zip(texts, copies, strict=True)):
+        if count > 1:
+            size = sum(map(len, text.split(SLOT)[::2])) + text.count(SLOT) // 2 * use
+            if (gain := (count - 1) * size - count * use - definition) > 0:
+                gains[at] = gain
+    if sum(gains.values()) > names.per_block:
+        for at in gains:
+            definitions.append(texts[at])
+            texts[at] = f"{SLOT}{len(definitions) - 1}{SLOT}"
 
 
 def _is_shorter(text: str, entry: Entry) -> bool:

@@ -241,3 +241,33 @@ def test_mathics_loads_two_outputs_at_once_and_no_name_is_touched(cli, tmp_path)
         f'Union[(Get["main.m"]//.Get["rules.m"])-Get["in1.m"]/.{point}]',
         folder=tmp_path,
     ) == ["{{0}, 5, x, c}", "{0}"]
+
+
+def test_no_definition_divides_by_a_numerator(cli, tmp_path, little_work):
+    entries = (f"(x+y)^2/(x^3-y+54321)/(x*y+{k})^{k}+{k}" for k in range(1, 9))
+    text = f"{{{','.join(entries)}}}"
+    out = shrunk(cli, tmp_path, text)
+    assert "With" in out
+    assert values(out, x=3, y=-3) == values(text, x=3, y=-3)
+
+
+@pytest.mark.parametrize("effort", [1, 2])
+def test_an_entry_that_repeats_is_written_once(cli, tmp_path, effort):
+    text = "{" + "(x+123456)/(y+z)," * 9 + "x}"
+    out = shrunk(cli, tmp_path, text, "--effort", effort)
+    assert out.count("123456") == 1
+    assert values(out) == values(text)
+
+
+def test_form_instructions_do_not_make_definitions_cost_more_than_they_save(cli, tmp_path):
+    text = "".join(f"Local F{k} = {k}*x*x*x/(x^3-y+54321);\n#message {k}\n" for k in range(2, 20))
+    out = shrunk(cli, tmp_path, text, name="in.frm")
+    assert "#define" not in out
+    assert size(out) < size(text)
+
+
+def test_the_report_of_a_copied_input_has_no_shrunk_entry(cli, tmp_path):
+    report = tmp_path / "report.json"
+    text = "{q1*q2+q1^2*q2^3,{q1->1/(x^2+3*x*y+17*y^2+12345),q2->1/(x^3-y+54321)}}"
+    assert shrunk(cli, tmp_path, text, "--report", report) == text
+    assert [entry["status"] for entry in json.loads(report.read_text())["entries"]] == ["kept"]
