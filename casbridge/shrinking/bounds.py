@@ -2,7 +2,7 @@
 
 from math import comb, prod
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from casbridge.algebra.budget import Budget, OverBudgetError
 
@@ -15,6 +15,9 @@ _MOST_VARIABLES = 64
 # FLINT makes about this many terms for a unit of work. More than the second would fill the memory.
 _TERMS_PER_WORK = 30
 _MOST_TERMS = 20_000_000
+_LONGEST_REMEMBERED = 300
+_MOST_REMEMBERED = 10_000
+_remembered: dict[tuple[fmpq_mpoly_ctx, str], Factorization] = {}
 
 
 def factoring_work(polynomial: fmpq_mpoly) -> int:
@@ -37,7 +40,16 @@ def can_factor(polynomial: fmpq_mpoly) -> bool:
 
 def factorized(polynomial: fmpq_mpoly) -> Factorization:
     """With primitive factors. They are irreducible unless that is too hard to achieve."""
-    return polynomial.factor() if can_factor(polynomial) else (fmpq(1), [(polynomial, 1)])
+    if not can_factor(polynomial):
+        return fmpq(1), [(polynomial, 1)]
+    if len(polynomial) > _LONGEST_REMEMBERED:
+        return polynomial.factor()
+    key = polynomial.context(), polynomial.str()
+    if key not in _remembered:
+        if len(_remembered) >= _MOST_REMEMBERED:
+            _remembered.clear()
+        _remembered[key] = polynomial.factor()
+    return _remembered[key]
 
 
 def check_exact_division(polynomial: fmpq_mpoly, budget: Budget) -> None:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 # The work that a search needs only to nest its input and write it down.
 _WORK_PER_SEARCH = 150
 _WORK_PER_TERM = 20
+# Where pieces are shared, this much work on them gains more than any optional search.
+_PEELING_PER_TERM = 100
 # A coefficient with more terms than this for each of its pieces is always shorter in pieces.
 _TERMS_PER_PIECE = 30
 
@@ -33,9 +35,10 @@ def planned_searches(
     wholes: Sequence[int],
     piece_counts: Sequence[int],
     work: float,
+    pieces_are_shared: bool,
 ) -> list[Planned]:
     """The largest first. A piece without a relation needs a search. Pieces with a long relation,
-    and small coefficients, get one while half of the remaining work lasts."""
+    and small coefficients, get one while half of the spare work lasts."""
     chosen = [(size, False, index) for index, size in enumerate(pieces) if index not in relations]
     optional = [
         (pieces[index] / length, pieces[index], False, index)
@@ -48,7 +51,8 @@ def planned_searches(
         if count > 1 and size < _TERMS_PER_PIECE * count
     ]
     left = work - writing_work(size for size, _, _ in chosen)
-    kept_back = left / 2
+    peeling = _PEELING_PER_TERM * sum(size for size, _, _ in chosen) * pieces_are_shared
+    kept_back = (left + peeling) / 2
     for _, size, is_whole, index in sorted(optional):
         if left - (needed := writing_work([size])) >= kept_back:
             left -= needed

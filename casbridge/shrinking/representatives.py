@@ -8,6 +8,8 @@ from casbridge.shrinking.quotient_rings import QuotientRing
 from casbridge.shrinking.workspace import Workspace, shared_variables
 
 _LONGEST = 400
+# A polynomial with this many times the terms may still be shorter, if it factors.
+_GROWTH = 1.3
 
 
 def shortest_representative(
@@ -41,18 +43,21 @@ def _shortened(space: Workspace, ring: QuotientRing, factor: fmpq_mpoly) -> Fact
         for last in range(1, len(divisors)):
             divisors[:last] = [own % divisors[last] for own in divisors[:last]]
     while len(factor) > 1:
-        found = None
-        for place, divisor in enumerate(divisors):
-            for variable in shared_variables(factor, divisor) if len(divisor) > 1 else ():
-                quotient, other = space.eliminated(factor, divisor, variable)
-                if quotient and other and len(other) <= len(factor) * 1.3:
-                    factors = space.factorized(other)
-                    cost = space.product_cost(*factors)
-                    if cost < best_cost:
-                        best, best_cost, found = factors, cost, (other, place, variable)
-        if found is None:
+        others = [
+            (other, place, variable)
+            for place, divisor in enumerate(divisors)
+            if len(divisor) > 1
+            for variable in shared_variables(factor, divisor)
+            if (other := space.eliminated(factor, divisor, variable)[1]) is not factor
+            and 0 < len(other) <= _GROWTH * len(factor)
+        ]
+        if not others:
             break
-        factor, place, variable = found
+        factor, place, variable = min(others, key=lambda found: len(found[0].str()))
+        factors = space.factorized(factor)
+        if (cost := space.product_cost(*factors)) >= best_cost:
+            break
+        best, best_cost = factors, cost
         if ring.is_linear:
             row = divisors[place]
             divisors = [

@@ -31,14 +31,17 @@ _SHARE_FOR_REGROUPING = 0.25
 _WORTH_RECOMBINING = 1.2
 _CLOSE = 2
 _SHORT = 40
+# Among nonlinear denominators the order matters more, and each try costs more.
+_MORE_FOR_NONLINEAR = 5
 
 
 class Search(NamedTuple):
-    """Poles in the `regulators` are taken off either first or not at all."""
+    """See `Effort` for the work. Poles in the `regulators` are taken off either first or not at all."""
 
     value: FractionSum
     prices: Prices
     work: float
+    polishing_work: int
     regulators: tuple[str, ...] = ()
 
 
@@ -54,7 +57,7 @@ def short_forms(search: Search) -> list[Form]:
     if search.work > 0 and value.factors and (len(given) > 1 or term_count(value) > 1):
         competition = _Competition(space, given, apart)
         with suppress(OverBudgetError):
-            competition.run()
+            competition.run(search.polishing_work)
         if competition.best is not given:
             is_close = space.sum_cost(given) < _CLOSE * competition.cost
             forms = [competition.best, given] if is_close else [competition.best]
@@ -78,9 +81,10 @@ class _Competition:
         if any(is_regulator):
             regulators_first = sorted(order, key=poles.__contains__)
             self._first_tries.insert(1, Strategy(regulators_first, frozenset(order), picks[0]))
-        self._how = self._first_tries[0]
+        self._how, self._cost_of_how = self._first_tries[0], inf
+        self._last_work = 0.0
 
-    def run(self) -> None:
+    def run(self, polishing_work: int) -> None:
         space, whole = self._space, self.best
         if len(whole) > 1:
             self._offer(recombined(space, whole, _REACH))
@@ -88,15 +92,20 @@ class _Competition:
             with suppress(OverBudgetError):
                 whole = together(space, self.best)
                 self._offer(whole)
-        for powers, numerator in whole.items():
-            if len(numerator) > 1:
-                self._peel(powers, numerator)
-        if len(self.best) > 2 and self._has_choices():
+        fraction = next((item for item in whole.items() if len(item[1]) > 1), None)
+        for how in self._first_tries:
+            if fraction and space.budget.left > self._last_work:
+                self._peel(*fraction, how)
+        # In one variable partial fractions are unique, and a short form leaves little to gain.
+        if len(space.names) == 1 or self.cost < _SHORT:
+            return
+        if max(space.degrees) > 1:
+            polishing_work *= _MORE_FOR_NONLINEAR
+        space.budget = Budget(min(space.budget.left, polishing_work * self.cost))
+        if fraction:
+            self._change_orders(*fraction)
+        if len(self.best) > 2:
             self._offer(regrouped(space, self._ring, self.best, self._how))
-
-    def _has_choices(self) -> bool:
-        """In one variable partial fractions are unique, and a short form leaves little to gain."""
-        return len(self._space.names) > 1 and self.cost > _SHORT
 
     def _offer(self, terms: Terms) -> float:
         cost = self._space.sum_cost(terms)
@@ -104,24 +113,21 @@ class _Competition:
             self.best, self.cost = terms, cost
         return cost
 
-    def _peel(self, powers: Powers, numerator: fmpq_mpoly) -> None:
-        """Try the standard strategies, and then small changes to the order of the best."""
-        space, random = self._space, Random(0)
-        kept_back = space.budget.left * _SHARE_FOR_REGROUPING
-        tries = self._first_tries
-        least, failures, last_work = inf, 0, 0.0
-        while failures < _PATIENCE * (len(self._how.poles) - 1) or tries:
-            before = space.budget.left
-            if before - last_work < kept_back:
+    def _peel(self, powers: Powers, numerator: fmpq_mpoly, how: Strategy) -> bool:
+        """Whether the strategy is better than all before."""
+        space, before = self._space, self._space.budget.left
+        found = peeled(space, self._ring, powers, numerator, how, _WORTH_RECOMBINING * self.cost)
+        cost = self._offer(recombined(space, found, _REACH) if len(found) > 1 else found)
+        self._last_work, is_better = before - space.budget.left, cost < self._cost_of_how
+        if cost <= self._cost_of_how:
+            self._how, self._cost_of_how = how, cost
+        return is_better
+
+    def _change_orders(self, powers: Powers, numerator: fmpq_mpoly) -> None:
+        budget, random, failures = self._space.budget, Random(0), 0
+        kept_back = budget.left * _SHARE_FOR_REGROUPING
+        while failures < _PATIENCE * (len(self._how.poles) - 1):
+            if budget.left - self._last_work < kept_back:
                 return
-            how = tries.pop(0) if tries else self._how.changed(random)
-            found = peeled(
-                space, self._ring, powers, numerator, how, _WORTH_RECOMBINING * self.cost
-            )
-            cost = self._offer(recombined(space, found, _REACH) if len(found) > 1 else found)
-            failures = 0 if cost < least else failures + 1
-            if cost <= least:
-                least, self._how = cost, how
-            last_work = before - space.budget.left
-            if not self._has_choices():
-                return
+            is_better = self._peel(powers, numerator, self._how.changed(random))
+            failures = 0 if is_better else failures + 1

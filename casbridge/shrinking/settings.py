@@ -58,7 +58,8 @@ class Effort(NamedTuple):
     """Work is in the units of `Budget`. Entries share their pieces within a window of input.
 
     Where only nesting the pieces would take more than `overdraft` times the work, they are
-    factored and no more.
+    factored and no more. `polishing_work` bounds the further tries on a piece, for each character
+    of its short form.
     """
 
     work_per_character: float
@@ -66,12 +67,13 @@ class Effort(NamedTuple):
     window_characters: int
     most_independent_pieces: int
     overdraft: float
+    polishing_work: int
 
 
 _EFFORTS = {
-    1: Effort(0.3, 30_000, 2_000_000, 0, 1),
-    2: Effort(4, 200_000, 4_000_000, 600, 10),
-    3: Effort(60, 5_000_000, 8_000_000, 2000, 10),
+    1: Effort(0.3, 30_000, 2_000_000, 0, 1, 10),
+    2: Effort(4, 80_000, 4_000_000, 600, 10, 60),
+    3: Effort(60, 5_000_000, 8_000_000, 2000, 10, 1000),
 }
 
 

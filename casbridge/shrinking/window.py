@@ -37,6 +37,9 @@ Runner = Callable[[Sequence[Search]], Iterable[Sequence[Form]]]
 """Gives `short_forms` of each search, in order."""
 
 _FEWEST_TERMS_AS_TEXT = 4
+# An entry competes as it was written if it has fewer characters than this for each term of its
+# expansion, and the search left more than this share of them.
+_COMPACT_TERM = 6
 _LITTLE_GAIN = 0.8
 
 
@@ -111,11 +114,14 @@ class Window:
         counts = [len(own.pieces) for own in parts]
         if any(count > 1 for count in counts):
             self._offer_relations(self._wholes, wholes, work / 4)
-        planned = planned_searches(self._pieces.sizes, relations, self._wholes.sizes, counts, work)
+        prices, polish = self._prices, self._effort.polishing_work
+        planned = planned_searches(
+            self._pieces.sizes, relations, self._wholes.sizes, counts, work, prices.name is not None
+        )
         searches = [
-            Search(self._wholes.values[index], self._prices, share, regulators)
+            Search(self._wholes.values[index], prices, share, polish, regulators)
             if is_whole
-            else Search(self._pieces.values[index], self._prices, share)
+            else Search(self._pieces.values[index], prices, share, polish)
             for is_whole, index, share in planned
         ]
         for (is_whole, index, _), forms in zip(planned, run(searches), strict=True):
@@ -206,7 +212,9 @@ class Window:
 
     def _best_of(self, entry: _Entry, root: Term) -> Term:
         """Where the search gained little, the entry as it was written competes too."""
-        if self._choices.size(root) < _LITTLE_GAIN * entry.characters:
+        terms = sum([self._wholes.sizes[own.whole] for own in entry.coefficients])
+        is_compact = entry.characters < _COMPACT_TERM * terms or entry.unexpanded
+        if not is_compact or self._choices.size(root) < _LITTLE_GAIN * entry.characters:
             return root
         choice = self._choices.placeholder()
         self._choices.offer(choice, root)
