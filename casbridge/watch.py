@@ -1,4 +1,4 @@
-"""Time limits and signs of life for long computations.
+"""Time limits for long computations, and messages that they are still running.
 
 Long loops and waits call `tick()`. Unlike a signal, that works in any thread and never
 interrupts clean-up code.

@@ -1,1 +1,1 @@
-"""What Python users call: thin fronts that read their arguments and name the algorithm."""
+"""The public functions and classes. They read their arguments, and call the other packages."""

@@ -18,7 +18,7 @@ from casbridge.decompose.result import Decomposed
 from casbridge.reconstruction.denominators.guess import guess_powers
 from casbridge.reconstruction.driver import explained
 from casbridge.reconstruction.failures import ReconstructionError
-from casbridge.reconstruction.probing.modular import Target
+from casbridge.reconstruction.probing.modular import UnknownFunction
 from casbridge.reconstruction.probing.probes import Prober
 from casbridge.reconstruction.probing.seeded_random import SeededRandom
 from casbridge.workflows.inputs import Reader
@@ -168,10 +168,13 @@ def reconstruct_program(
     those of `reconstruct` and `Table.reconstruct`.
     """
     from casbridge.api.table_output import output_for
-    from casbridge.workflows.reconstructing_files import Search, reconstruct_from_program
+    from casbridge.workflows.reconstructing_files import (
+        ReconstructionOptions,
+        reconstruct_from_program,
+    )
 
     probes = None if store is None else os.fspath(store)
-    search = Search(denominators, method, max_probes, probes, seed, timeout, jobs)
+    search = ReconstructionOptions(denominators, method, max_probes, probes, seed, timeout, jobs)
     with output_for(None, output, None, progress) as result:
         return result.finish(reconstruct_from_program(program, variables, search, result.path))
 
@@ -220,7 +223,9 @@ def guess_denominator(
     ring = read_variables(variables, reader)
     candidates = usable_candidates(read_candidates(denominators, reader), ring)
     with Prober(black_box) as prober, explained(prober):
-        targets = (Target(prober, entry, ring, SeededRandom(seed)) for entry in prober.entries())
+        targets = (
+            UnknownFunction(prober, entry, ring, SeededRandom(seed)) for entry in prober.entries()
+        )
         found = [guess_powers(target, candidates) for target in targets]
     guesses = []
     for powers, complete in found:

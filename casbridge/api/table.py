@@ -251,9 +251,14 @@ class Table(TableContents):
         The arguments are those of `casbridge.reconstruct`. With an `output` and no `store`, the
         probes are kept beside the output until the run succeeds.
         """
-        from casbridge.workflows.reconstructing_files import Search, reconstruct_document
+        from casbridge.workflows.reconstructing_files import (
+            ReconstructionOptions,
+            reconstruct_document,
+        )
 
-        search = Search(denominators, method, max_probes, optional_path(store), seed, timeout, jobs)
+        search = ReconstructionOptions(
+            denominators, method, max_probes, optional_path(store), seed, timeout, jobs
+        )
         with self._output(output, None, progress) as result:
             return result.finish(reconstruct_document(self._document, search, result.path))
 

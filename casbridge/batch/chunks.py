@@ -1,4 +1,4 @@
-"""Tasks travel in chunks, and what every kind of worker pool does with them."""
+"""Grouping tasks into chunks, and the handling of chunks that all worker pools share."""
 
 from collections.abc import Callable, Iterable
 from time import perf_counter

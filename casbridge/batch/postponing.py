@@ -1,4 +1,4 @@
-"""Tasks that wait for each other, so that one call to another program serves many of them."""
+"""Postponing tasks, so that one call to another program serves many of them."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -5,7 +5,7 @@ from importlib import import_module
 
 import casbridge
 from casbridge.cli.several_inputs import allow_several_inputs
-from casbridge.cli.usage import Parser
+from casbridge.cli.usage import CommandParser
 from casbridge.notices import DEBUG, INFO, WARNING
 
 # Each is a module here with `configure(parser)` and `run(arguments) -> int`. Only the one that
@@ -26,9 +26,9 @@ COMMANDS = {
 }
 
 
-def build_parser(words: list[str]) -> Parser:
+def build_parser(words: list[str]) -> CommandParser:
     """The parser for a command line, which is given without the program's name."""
-    parser = Parser(
+    parser = CommandParser(
         prog="casbridge",
         description="Fast, verified partial fractions of large rational functions.",
         epilog="exit status: 0 done, 1 the computation or a check failed, 2 bad input or usage",

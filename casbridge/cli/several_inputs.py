@@ -7,7 +7,7 @@ default `output_suffix` to a function of its arguments.
 import os
 from argparse import Namespace
 
-from casbridge.cli.usage import Parser
+from casbridge.cli.usage import CommandParser
 from casbridge.errors import InputError
 from casbridge.formats.extensions import EXTENSIONS
 
@@ -15,7 +15,7 @@ from casbridge.formats.extensions import EXTENSIONS
 _SIDE_FILES = ("report", "definitions", "store")
 
 
-def allow_several_inputs(parser: Parser) -> None:
+def allow_several_inputs(parser: CommandParser) -> None:
     actions = parser.destinations()
     if "file" in actions and "output" in actions:
         parser.set_defaults(takes_several_inputs=True)

@@ -19,7 +19,7 @@ from casbridge.errors import InputError
 _TAKE_EXPRESSIONS = ("-e", "--expression", "--eliminate")
 
 
-class Parser(ArgumentParser):
+class CommandParser(ArgumentParser):
     """Raises an InputError that points to the help of the command that was called."""
 
     def _get_formatter(self) -> HelpFormatter:
@@ -32,7 +32,7 @@ class Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
-    def subcommands(self) -> dict[str, "Parser"]:
+    def subcommands(self) -> dict[str, "CommandParser"]:
         groups = (action for action in self._actions if isinstance(action, _SubParsersAction))
         return {name: parser for group in groups for name, parser in group.choices.items()}
 
@@ -55,7 +55,7 @@ class Parser(ArgumentParser):
         arguments.more_files = [word for word in extra if word != "--"]
         return arguments
 
-    def _refuse_unknown_flags(self, words: list[str]) -> "Parser":
+    def _refuse_unknown_flags(self, words: list[str]) -> "CommandParser":
         """Returns the parser of the innermost command."""
         for at, word in enumerate(words):
             if word == "--":

@@ -9,7 +9,7 @@ from flint import fmpq
 from casbridge.algebra.imaginary import IMAGINARY_UNIT_NAMES
 from casbridge.codegen.numbers import NUMBER_TYPES, NumberType, Precision, decimal_text
 from casbridge.codegen.program import Assignment, Program, variable_name
-from casbridge.codegen.steps import Term
+from casbridge.codegen.steps import ScaledProduct
 from casbridge.errors import InputError
 from casbridge.templating import render
 
@@ -107,7 +107,7 @@ class _Writer:
         target = f"{'out' if assignment.is_result else 'w'}[{assignment.target}]"
         return f"{target} = {'1 / ' * step.inverted}{value}"
 
-    def _sum(self, terms: Sequence[Term]) -> str:
+    def _sum(self, terms: Sequence[ScaledProduct]) -> str:
         """In halves, so that the rounding error grows with the logarithm of the length."""
         if len(terms) > _TERMS_ADDED_IN_ORDER:
             half = len(terms) // 2
@@ -119,7 +119,7 @@ class _Writer:
             text += sign + "*".join([*factors, *(f"w[{cell}]" for cell in cells)])
         return text
 
-    def _table_sum(self, terms: Sequence[Term]) -> str:
+    def _table_sum(self, terms: Sequence[ScaledProduct]) -> str:
         name = f"sum{len(self.tables)}"
         width = max(len(cells) for cells, _ in terms)
         self.tables.append(_Table(width, [(self._literal(c), cells) for cells, c in terms]))

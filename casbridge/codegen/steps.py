@@ -14,14 +14,14 @@ from casbridge.modular.straight_line import StepProduct, StraightLine
 _LONGEST_PRODUCT = 16
 _LARGEST_UNSCALED_BITS = 24
 
-Term = tuple[tuple[int, ...], fmpq]
+ScaledProduct = tuple[tuple[int, ...], fmpq]
 """The numbers of the steps to multiply, and a coefficient."""
 
 
 class Step(NamedTuple):
     """An unknown's value, or else the sum of the terms or its inverse."""
 
-    terms: tuple[Term, ...] = ()
+    terms: tuple[ScaledProduct, ...] = ()
     inverted: bool = False
     unknown: str | None = None
 
@@ -69,7 +69,7 @@ class Steps:
         self._translated: list[int] = []
         self._powers: dict[tuple[int, int], int] = {}
 
-    def term(self, expression: Expression) -> Term:
+    def term(self, expression: Expression) -> ScaledProduct:
         """Add the steps that the expression needs, and return it as a product of them."""
         product = self._program.product(expression)
         for step in self._program.steps[len(self._translated) :]:
@@ -95,7 +95,7 @@ class Steps:
             self._powers[base, exponent] = step
         return self._powers[base, exponent]
 
-    def _term(self, product: StepProduct) -> Term:
+    def _term(self, product: StepProduct) -> ScaledProduct:
         factors = sorted(self._power(self._translated[step], n) for step, n in product.powers)
         while len(factors) > _LONGEST_PRODUCT:
             starts = range(0, len(factors), _LONGEST_PRODUCT)

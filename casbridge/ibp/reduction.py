@@ -21,7 +21,7 @@ from casbridge.ibp.messages import first_few
 from casbridge.ibp.points import modular_point
 from casbridge.ibp.solvers import gaps
 from casbridge.ibp.solvers.choice import SolverSettings, choose, solve
-from casbridge.ibp.solvers.elimination import Plan, reachable
+from casbridge.ibp.solvers.elimination import SolvePlan, reachable
 from casbridge.ibp.solvers.selection import make_plan
 from casbridge.notices import notify
 
@@ -139,7 +139,7 @@ class Reducer:
         return not all(self.system.is_zero(family, sector) for sector in below)
 
     @cached_property
-    def plan(self) -> Plan:
+    def plan(self) -> SolvePlan:
         """All that a prime decides: the masters, and which equations to solve."""
         system, targets = self.system, self._targets
         relations = [*self._given, *self._basis.relations]
@@ -276,7 +276,9 @@ class Reducer:
         return next((run for run in runs if run and run.outcome()), None)
 
 
-def _with_amplitudes(plan: Plan, amplitudes: Mapping[int, Relation], targets: list[int]) -> Plan:
+def _with_amplitudes(
+    plan: SolvePlan, amplitudes: Mapping[int, Relation], targets: list[int]
+) -> SolvePlan:
     """Each amplitude is one more step. Its integrals need not be targets."""
     for weight in sorted(amplitudes):
         relation = amplitudes[weight]
@@ -286,7 +288,7 @@ def _with_amplitudes(plan: Plan, amplitudes: Mapping[int, Relation], targets: li
     return plan._replace(targets=targets)
 
 
-def _restricted(plan: Plan, names: set[str]) -> Plan:
+def _restricted(plan: SolvePlan, names: set[str]) -> SolvePlan:
     """The masters that are not among `names` get an equation that sets them to zero."""
     integrals, one = plan.system.integrals, plan.system.field.one
     kept = frozenset(master for master in plan.masters if str(integrals[master]) in names)

@@ -15,7 +15,7 @@ from casbridge.reconstruction.denominators.guess import guess_from_exact_values
 from casbridge.reconstruction.denominators.survey import DenominatorSurvey, survey
 from casbridge.reconstruction.failures import MismatchError, OnlyPolesError, ReconstructionError
 from casbridge.reconstruction.probing.answers import Coordinates, Values
-from casbridge.reconstruction.probing.modular import Target
+from casbridge.reconstruction.probing.modular import UnknownFunction
 from casbridge.reconstruction.probing.probes import Prober
 from casbridge.reconstruction.probing.seeded_random import SeededRandom
 
@@ -32,7 +32,9 @@ def reconstruct_entries(
     results: dict[int, FractionSum] = {}
 
     def attempt(random: SeededRandom) -> None:
-        targets = (Target(prober, n, ring, random) for n in prober.entries() if n not in results)
+        targets = (
+            UnknownFunction(prober, n, ring, random) for n in prober.entries() if n not in results
+        )
         surveys = list(_surveys(targets, candidates, exact))
         # One order for all, so that they share probes. Late variables cost least per term.
         degrees = [each.degrees for each in surveys if each.axes]
@@ -61,7 +63,7 @@ def reconstruct_entries(
 
 
 def _surveys(
-    targets: Iterable[Target], candidates: Sequence[Factor], exact: bool
+    targets: Iterable[UnknownFunction], candidates: Sequence[Factor], exact: bool
 ) -> Iterator[DenominatorSurvey]:
     """Nonlinear factors take many probes, so those of one entry are tried on the next."""
     listed = dict.fromkeys(candidates)

@@ -38,7 +38,7 @@ class _Source(NamedTuple):
     write: Callable[[list[FractionSum], TextIO], None]
 
 
-class Search(NamedTuple):
+class ReconstructionOptions(NamedTuple):
     """The arguments of `casbridge.reconstruct` that follow the black box and its variables."""
 
     denominators: Any
@@ -50,20 +50,22 @@ class Search(NamedTuple):
     jobs: int | None
 
 
-def reconstruct_document(document: Document, search: Search, path: str | None) -> str:
+def reconstruct_document(
+    document: Document, search: ReconstructionOptions, path: str | None
+) -> str:
     """Write to `path`, or else to standard output. Returns a line that sums the run up."""
     return _reconstruct(_of_document(document), search, path)
 
 
 def reconstruct_from_program(
-    command: str | Sequence[str], variables: Any, search: Search, path: str | None
+    command: str | Sequence[str], variables: Any, search: ReconstructionOptions, path: str | None
 ) -> str:
     """As `reconstruct_document`."""
     with ExitStack() as stack:
         return _reconstruct(_of_program(command, variables, stack), search, path)
 
 
-def _reconstruct(source: _Source, search: Search, path: str | None) -> str:
+def _reconstruct(source: _Source, search: ReconstructionOptions, path: str | None) -> str:
     is_file = path is not None and (os.path.isfile(path) or not os.path.exists(path))
     store = search.store or (f"{path}.probes" if is_file else None)
     if path is not None and store is not None and os.path.realpath(path) == os.path.realpath(store):

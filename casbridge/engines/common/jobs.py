@@ -14,7 +14,7 @@ from casbridge.templating import render
 _MOST_ARRAY_TASKS = 1000
 
 
-class Job(NamedTuple):
+class ExportedJob(NamedTuple):
     """One value to decompose. The `title` is for people, and may be any text."""
 
     title: str
@@ -28,7 +28,7 @@ class Dialect(Protocol):
     engine: str
     suffix: str
 
-    def chunk(self, jobs: Sequence[Job], result_file: str) -> tuple[str, str]:
+    def chunk(self, jobs: Sequence[ExportedJob], result_file: str) -> tuple[str, str]:
         """The script and its stamp, which ends both its first line and its results."""
 
     def split(self, lines: Iterable[str]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The normal form over linear factors, by the moves that their `Arrangement` allows."""
+"""The normal form over linear factors, by the reduction rules of their `Arrangement`."""
 
 from collections.abc import Mapping
 from functools import partial

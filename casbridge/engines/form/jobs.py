@@ -6,7 +6,7 @@ from casbridge.algebra.basis import Basis
 from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.imaginary import imaginary_unit
-from casbridge.engines.common.jobs import Job, comment_text, last_line, stamp_of
+from casbridge.engines.common.jobs import ExportedJob, comment_text, last_line, stamp_of
 from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.form.names import form_names
 from casbridge.engines.form.process import statements, term_size
@@ -37,7 +37,7 @@ class FormJobs:
             unit=imaginary_unit(renaming.ring),
         )
 
-    def chunk(self, jobs: Sequence[Job], result_file: str) -> tuple[str, str]:
+    def chunk(self, jobs: Sequence[ExportedJob], result_file: str) -> tuple[str, str]:
         pieces = []
         variables: dict[str, None] = {}
         for number, job in enumerate(jobs, 1):

@@ -1,4 +1,8 @@
-"""A FORM procedure for partial fractions in one variable, over linear denominators."""
+"""A FORM procedure for partial fractions in one variable, over linear denominators.
+
+It applies eqs. 11, 12 and 15 of "LinApart", arXiv:2405.20130. The formulas are in `residues.py` and
+`polynomial_part.py` of `decompose/univariate/`.
+"""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""Running FORM programs with buffers that fit, and distrusting what comes back."""
+"""Running FORM programs with large enough buffers. Any unexpected output is an error."""
 
 import os
 import re

@@ -8,7 +8,7 @@ from casbridge.algebra.factor import Factor
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering
 from casbridge.engines.common.basis_cache import basis_problem
-from casbridge.engines.common.jobs import Job, comment_text, last_line, stamp_of
+from casbridge.engines.common.jobs import ExportedJob, comment_text, last_line, stamp_of
 from casbridge.engines.common.renaming import Renaming
 from casbridge.engines.singular.engine import (
     basis_bound,
@@ -32,7 +32,7 @@ class SingularJobs:
     def __init__(self, algorithm: str = "std") -> None:
         self._algorithm = algorithm
 
-    def chunk(self, jobs: Sequence[Job], result_file: str) -> tuple[str, str]:
+    def chunk(self, jobs: Sequence[ExportedJob], result_file: str) -> tuple[str, str]:
         pieces = [self.procedures()]
         last_setup = ""
         for job in jobs:
@@ -47,7 +47,7 @@ class SingularJobs:
     def procedures(self) -> str:
         return render("singular/iterated_reduction.sing")
 
-    def scripts(self, job: Job, result_file: str) -> tuple[str, str]:
+    def scripts(self, job: ExportedJob, result_file: str) -> tuple[str, str]:
         """The setup, which the next job may share, and the job's own script."""
         renaming = Renaming(job.ordering, job.value.ring.names)
         setup = self._setup(renaming, exponent_bound(job.value))
@@ -86,7 +86,7 @@ class LeinartasJobs(SingularJobs):
     def procedures(self) -> str:
         return leinartas_procedures()
 
-    def scripts(self, job: Job, result_file: str) -> tuple[str, str]:
+    def scripts(self, job: ExportedJob, result_file: str) -> tuple[str, str]:
         return "", leinartas_job(job.value, job.ordering, result_file)
 
 
@@ -100,7 +100,7 @@ def _basis_stem(ordering: Ordering) -> str:
     return f"bases/{stamp_of(basis_problem(Renaming(ordering)))}"
 
 
-def _heading(job: Job) -> str:
+def _heading(job: ExportedJob) -> str:
     renaming = Renaming(job.ordering, job.value.ring.names)
     inverses = (f"1/({factor.text})" for factor in job.ordering.factors)
     meanings = zip(

@@ -1,4 +1,8 @@
-"""The steps of the improved Leinartas algorithm in Singular: its scripts, and their results."""
+"""The steps of the improved Leinartas algorithm in Singular: its scripts, and their results.
+
+These are Algorithms 1 to 5 of Boehm et al., "IBP reduction coefficients made simple",
+arXiv:2008.13194. `templates/singular/leinartas/` has the procedures, with their formulas.
+"""
 
 from collections.abc import Sequence
 from functools import cache

@@ -1,4 +1,4 @@
-"""Running Singular scripts, and distrusting what comes back.
+"""Running Singular scripts. Any unexpected output is an error.
 
 Singular goes on after an error and exits with status 0. So a script writes its results to a
 file and prints one line at its end, and any other output is a failure.

@@ -21,7 +21,7 @@ from casbridge.formats.documents.document import (
 )
 
 
-class Notation(Protocol):
+class ListNotation(Protocol):
     """The depth is the number of open lists."""
 
     @property
@@ -44,7 +44,7 @@ class Notation(Protocol):
     def string(self, string: str) -> str: ...
 
 
-def nested_chunks(pieces: Iterable[Piece], notation: Notation, end: str = "") -> Iterator[str]:
+def nested_chunks(pieces: Iterable[Piece], notation: ListNotation, end: str = "") -> Iterator[str]:
     """`end` follows each value that has no left side and stands in no list."""
     endings: list[str] = []  # What closes each open list, with the left sides before it.
     ending = ""

@@ -53,17 +53,17 @@ class Reach(IntEnum):
     SUM = 4
 
 
-class Head(NamedTuple):
+class ArithmeticHead(NamedTuple):
     """A function that is arithmetic if it has `arity` arguments; None stands for any number."""
 
     arity: int | None
     value: Callable[[list[Expression]], Expression]
 
 
-IDENTITY = Head(1, lambda x: x[0])
-INVERSE = Head(1, lambda x: integer_power(x[0], -1))
-QUOTIENT = Head(2, lambda x: product([x[0], integer_power(x[1], -1)]))
-COMPLEX = Head(2, lambda x: total([x[0], product([x[1], Symbol("I")])]))
+IDENTITY = ArithmeticHead(1, lambda x: x[0])
+INVERSE = ArithmeticHead(1, lambda x: integer_power(x[0], -1))
+QUOTIENT = ArithmeticHead(2, lambda x: product([x[0], integer_power(x[1], -1)]))
+COMPLEX = ArithmeticHead(2, lambda x: total([x[0], product([x[1], Symbol("I")])]))
 LOOK_LIKE_FRACTIONS = ("Den", "Denom", "denom", "Num", "Rat", "prf", "pow")
 
 
@@ -75,7 +75,7 @@ class _Group:
         *("reach", "start", "sum_start", "term_start", "terms", "tower", "was_negated"),
     )
 
-    def __init__(self, start: int, opening: int, head: Head | None = None) -> None:
+    def __init__(self, start: int, opening: int, head: ArithmeticHead | None = None) -> None:
         self.start = start
         self.opening = opening
         self.head = head
@@ -238,7 +238,7 @@ class ArithmeticParser:
         self.skip_brackets(opening)
         return self.unknown(self.operand_start, self.position)
 
-    def open_call(self, opening: int, head: Head | None) -> None:
+    def open_call(self, opening: int, head: ArithmeticHead | None) -> None:
         if len(self._outer_groups) >= self._deepest:
             raise InputError(limits.DEPTH.refusal("the depth of brackets"))
         self._outer_groups.append(self.group)

@@ -1,4 +1,4 @@
-"""The parser's fast path for sums as FORM writes them: countless monomials, few denominators.
+"""The parser's fast path for sums as FORM writes them: many monomials, few denominators.
 
 Terms that differ only in a monomial are collected as text, so that the parser sees what they
 share once, and FLINT reads the monomials in bulk.

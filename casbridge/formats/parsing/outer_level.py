@@ -24,7 +24,7 @@ _TOKEN = lazy_pattern(_TOKEN_TEXT, re.S)
 _MAPLE_TOKEN = lazy_pattern(_TOKEN_TEXT.replace("<>", "<>|`[^`]*`", 1), re.S)
 
 
-class Range(NamedTuple):
+class TextRange(NamedTuple):
     start: int
     end: int
 
@@ -79,13 +79,13 @@ class OuterLevel:
     def end_of_group(self, opening: int) -> int:
         return self._ends[opening]
 
-    def stripped(self, start: int, end: int) -> Range:
+    def stripped(self, start: int, end: int) -> TextRange:
         """Without the space and comments at both ends."""
         while start < end and self.bare[start].isspace():
             start += 1
         while end > start and self.bare[end - 1].isspace():
             end -= 1
-        return Range(start, end)
+        return TextRange(start, end)
 
     def tokens(self, start: int, end: int) -> Iterator[Token]:
         while found := self._token.search(self.bare, start, end):
@@ -95,7 +95,7 @@ class OuterLevel:
             if not found["skipped"] and not found["letter"]:
                 yield Token(NAMED_MARKS.get(found[0], found[0]), found.start(), start)
 
-    def items(self, group: Token) -> list[Range]:
+    def items(self, group: Token) -> list[TextRange]:
         """What stands between the group's commas."""
         start, end = group.start + len(group.text), group.end - len(group.text)
         if not self.bare[start:end].strip():
@@ -104,7 +104,7 @@ class OuterLevel:
         starts = [start, *(comma + 1 for comma in commas)]
         return [self.stripped(*pair) for pair in zip(starts, [*commas, end], strict=True)]
 
-    def only_group(self, part: Range) -> Token | None:
+    def only_group(self, part: TextRange) -> Token | None:
         """The group, if the part is nothing else."""
         if self._ends.get(part.start) != part.end:
             return None

@@ -29,7 +29,7 @@ def bracketed(factor: str, terms: list[str]) -> list[str]:
     return [*terms[:-1], f"{terms[-1]}\\Bigr)"]
 
 
-class _Term(NamedTuple):
+class _LatexTerm(NamedTuple):
     """A signed fraction of factors. A lone sum keeps its brackets until it is placed."""
 
     above: list[str]
@@ -64,28 +64,28 @@ class LatexWriter:
                     texts.append(_text(self._term(term), is_alone=term is expression))
         return texts or ["0"]
 
-    def _term(self, expression: Expression) -> _Term:
+    def _term(self, expression: Expression) -> _LatexTerm:
         return fold(expression, self._leaf, _add, _multiply, _raise_to)
 
-    def _leaf(self, leaf: Leaf) -> _Term:
+    def _leaf(self, leaf: Leaf) -> _LatexTerm:
         if isinstance(leaf, Number):
             parts = ([] if n == 1 else [str(n)] for n in (abs(leaf.value.p), leaf.value.q))
-            return _Term(next(parts), next(parts), leaf.value < 0)
+            return _LatexTerm(next(parts), next(parts), leaf.value < 0)
         if isinstance(leaf, Symbol):
-            return _Term([self.unknown(leaf.name)], [])
+            return _LatexTerm([self.unknown(leaf.name)], [])
         if isinstance(leaf, Polynomial):
             return _add(list(self._monomials(leaf)))
         base, exponent = (_text(self._term(part), True) for part in (leaf.base, leaf.exponent))
-        return _Term([f"{_OPEN}{base}{_CLOSE}^{{{exponent}}}"], [])
+        return _LatexTerm([f"{_OPEN}{base}{_CLOSE}^{{{exponent}}}"], [])
 
-    def _monomials(self, polynomial: Polynomial) -> Iterator[_Term]:
-        variables = [_Term([self.unknown(name)], []) for name in polynomial.ring.names]
+    def _monomials(self, polynomial: Polynomial) -> Iterator[_LatexTerm]:
+        variables = [_LatexTerm([self.unknown(name)], []) for name in polynomial.ring.names]
         for powers, number in polynomial.value.terms():
             factors = (_raise_to(x, int(n)) for x, n in zip(variables, powers, strict=True) if n)
             yield _multiply([self._leaf(Number(number)), *factors])
 
 
-def _text(term: _Term, is_alone: bool = False) -> str:
+def _text(term: _LatexTerm, is_alone: bool = False) -> str:
     above = _factors(term.above, bool(term.below) or (is_alone and not term.negative))
     text = f"\\frac{{{above}}}{{{_factors(term.below, True)}}}" if term.below else above
     return "-" * term.negative + text
@@ -100,22 +100,22 @@ def _factors(factors: list[str], is_enclosed: bool) -> str:
     return " ".join(dotted) or "1"
 
 
-def _add(terms: list[_Term]) -> _Term:
+def _add(terms: list[_LatexTerm]) -> _LatexTerm:
     if len(terms) == 1:
         return terms[0]
     text = "".join(text if text[0] == "-" else f"+{text}" for text in map(_text, terms))
-    return _Term([_Bracketed(f"{_OPEN}{text.removeprefix('+') or 0}{_CLOSE}")], [])
+    return _LatexTerm([_Bracketed(f"{_OPEN}{text.removeprefix('+') or 0}{_CLOSE}")], [])
 
 
-def _multiply(factors: list[_Term]) -> _Term:
-    return _Term(
+def _multiply(factors: list[_LatexTerm]) -> _LatexTerm:
+    return _LatexTerm(
         [text for factor in factors for text in factor.above],
         [text for factor in factors for text in factor.below],
         sum(factor.negative for factor in factors) % 2 == 1,
     )
 
 
-def _raise_to(base: _Term, exponent: int) -> _Term:
+def _raise_to(base: _LatexTerm, exponent: int) -> _LatexTerm:
     def raised(factors: list[str]) -> list[str]:
         if abs(exponent) == 1:
             return factors
@@ -124,4 +124,6 @@ def _raise_to(base: _Term, exponent: int) -> _Term:
 
     above, below = raised(base.above), raised(base.below)
     negative = base.negative and exponent % 2 == 1
-    return _Term(below, above, negative) if exponent < 0 else _Term(above, below, negative)
+    return (
+        _LatexTerm(below, above, negative) if exponent < 0 else _LatexTerm(above, below, negative)
+    )

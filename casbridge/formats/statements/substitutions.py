@@ -12,7 +12,7 @@ from casbridge.formats.documents.definitions import (
     names_in,
     replaced,
 )
-from casbridge.formats.parsing.outer_level import OuterLevel, Range, Token
+from casbridge.formats.parsing.outer_level import OuterLevel, TextRange, Token
 from casbridge.formats.parsing.source import Place, Syntax
 from casbridge.patterns import lazy_pattern
 
@@ -28,10 +28,10 @@ def is_list(text: str) -> bool:
     return text.startswith("{") or text.endswith("}")
 
 
-def symbol_rules(outer: OuterLevel, part: Range) -> Level | None:
+def symbol_rules(outer: OuterLevel, part: TextRange) -> Level | None:
     """The rules in the part, if each gives a value to a plain symbol. The first one counts."""
     if dispatch := _DISPATCH.match(outer.bare, *part):
-        call = outer.only_group(Range(dispatch.end(), part.end))
+        call = outer.only_group(TextRange(dispatch.end(), part.end))
         part = outer.items(call)[0] if call and outer.items(call) else part
     group = outer.only_group(part)
     rules = _pairs(outer, outer.items(group) if group else [part], _RULE)
@@ -61,7 +61,7 @@ def as_definitions(text: str, rules: Level, repeats: bool) -> list[Level] | None
         return None
 
 
-def abbreviation_rules(outer: OuterLevel, items: list[Range]) -> Level | None:
+def abbreviation_rules(outer: OuterLevel, items: list[TextRange]) -> Level | None:
     """The second item of MultivariateApart's `{result, {q1 -> 1/(x-y), ...}}`."""
     if len(items) != 2 or outer.bare[items[1].start] != "{":
         return None
@@ -73,7 +73,7 @@ def abbreviation_rules(outer: OuterLevel, items: list[Range]) -> Level | None:
     return rules if is_used and not re.search(r"q\d+\s*->", first) else None
 
 
-def _pairs(outer: OuterLevel, items: list[Range], left_side: re.Pattern[str]) -> Level | None:
+def _pairs(outer: OuterLevel, items: list[TextRange], left_side: re.Pattern[str]) -> Level | None:
     pairs = []
     for item in items:
         if not (left := left_side.match(outer.bare, *item)):
@@ -94,7 +94,7 @@ def without_with(text: str, place: Place, scope: Scope) -> tuple[str, int]:
         parts: list[str] = []
         copied = 0
         for start, call in _calls_of_with(outer, 0, len(text)):
-            *lists, body = outer.items(call) or [Range(0, 0)]
+            *lists, body = outer.items(call) or [TextRange(0, 0)]
             levels = [_bindings(outer, each) for each in lists]
             if not levels or None in levels or any(t.text == ";" for t in outer.tokens(*body)):
                 continue
@@ -115,7 +115,7 @@ def without_with(text: str, place: Place, scope: Scope) -> tuple[str, int]:
     return text, entered
 
 
-def _bindings(outer: OuterLevel, part: Range) -> Level | None:
+def _bindings(outer: OuterLevel, part: TextRange) -> Level | None:
     group = outer.only_group(part)
     return _pairs(outer, outer.items(group), _BINDING) if group and group.text == "{" else None
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from casbridge.formats.documents.document import Operation
 
 
-class Head(NamedTuple):
+class WrapperHead(NamedTuple):
     """Lists among the arguments hold values, and so do the first `scalars` arguments.
 
     A head that `rearranges` would undo casbridge's work on loading, and is dropped.
@@ -20,37 +20,41 @@ class Head(NamedTuple):
     rearranges: bool = False
 
 
-def _heads(names: str, head: Head) -> dict[str, Head]:
+def _heads(names: str, head: WrapperHead) -> dict[str, WrapperHead]:
     return dict.fromkeys(names.split(), head)
 
 
 MATHEMATICA_HEADS = {
     **_heads(
         "Together Simplify FullSimplify Factor Expand ExpandAll Cancel Apart",
-        Head(Operation.SAME, 1, rearranges=True),
+        WrapperHead(Operation.SAME, 1, rearranges=True),
     ),
     **_heads(
         "Collect MatrixForm TableForm InputForm FullForm StandardForm TraditionalForm Column Grid"
         " Hold HoldForm HoldComplete Defer Evaluate Identity Dispatch",
-        Head(Operation.SAME, 1),
+        WrapperHead(Operation.SAME, 1),
     ),
-    **_heads("N Normal ConditionalExpression Chop", Head(Operation.OTHER, 1)),
-    **_heads("Equal Unequal Less LessEqual Greater GreaterEqual If", Head(Operation.OTHER, 3)),
+    **_heads("N Normal ConditionalExpression Chop", WrapperHead(Operation.OTHER, 1)),
+    **_heads(
+        "Equal Unequal Less LessEqual Greater GreaterEqual If", WrapperHead(Operation.OTHER, 3)
+    ),
     **_heads(
         "Rest Most Part Take Drop Flatten Join Reverse Transpose Partition ArrayFlatten Inverse"
         " DiagonalMatrix Dot Det Tr Total KroneckerProduct Piecewise Thread Append Prepend",
-        Head(Operation.OTHER),
+        WrapperHead(Operation.OTHER),
     ),
-    "First": Head(Operation.FIRST),
-    "Last": Head(Operation.LAST),
-    "SeriesData": Head(Operation.SERIES, 6),
-    "SparseArray": Head(Operation.SERIES, 4),
+    "First": WrapperHead(Operation.FIRST),
+    "Last": WrapperHead(Operation.LAST),
+    "SeriesData": WrapperHead(Operation.SERIES, 6),
+    "SparseArray": WrapperHead(Operation.SERIES, 4),
 }
 
 # Also sympy's and numpy's, for plain text.
 MAPLE_HEADS = {
-    **_heads("normal simplify factor expand", Head(Operation.SAME, 1, rearranges=True)),
-    "collect": Head(Operation.SAME, 1),
-    **_heads("Matrix matrix Vector vector Array array ImmutableMatrix", Head(Operation.SAME)),
-    **_heads("table rtable Transpose DiagonalMatrix evalm op", Head(Operation.OTHER)),
+    **_heads("normal simplify factor expand", WrapperHead(Operation.SAME, 1, rearranges=True)),
+    "collect": WrapperHead(Operation.SAME, 1),
+    **_heads(
+        "Matrix matrix Vector vector Array array ImmutableMatrix", WrapperHead(Operation.SAME)
+    ),
+    **_heads("table rtable Transpose DiagonalMatrix evalm op", WrapperHead(Operation.OTHER)),
 }

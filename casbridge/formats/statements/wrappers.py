@@ -21,10 +21,10 @@ from casbridge.formats.documents.document import (
     WrapperStart,
     WrapperText,
 )
-from casbridge.formats.parsing.outer_level import OuterLevel, Range, Token
+from casbridge.formats.parsing.outer_level import OuterLevel, TextRange, Token
 from casbridge.formats.parsing.source import Place, Syntax, compact
 from casbridge.formats.statements import substitutions
-from casbridge.formats.statements.wrapper_heads import MAPLE_HEADS, MATHEMATICA_HEADS, Head
+from casbridge.formats.statements.wrapper_heads import MAPLE_HEADS, MATHEMATICA_HEADS, WrapperHead
 from casbridge.patterns import lazy_pattern
 
 Leaf = Callable[[str, Place, Label | None], Iterable[Piece]]
@@ -72,13 +72,13 @@ def wrapped_pieces(
     if syntax is Syntax.MATHEMATICA:
         text, entered = substitutions.without_with(text, place, scope)
     yield from _ValueSplitter(OuterLevel(text, syntax, place), syntax, scope, leaf).value(
-        Range(0, len(text)), label
+        TextRange(0, len(text)), label
     )
     for _ in range(entered):
         scope.leave()
 
 
-def _heads(syntax: Syntax) -> dict[str, Head]:
+def _heads(syntax: Syntax) -> dict[str, WrapperHead]:
     return MATHEMATICA_HEADS if syntax is Syntax.MATHEMATICA else MAPLE_HEADS
 
 
@@ -95,10 +95,10 @@ class _ValueSplitter:
         """For copying."""
         return self.scope.written_out(self.outer.text[start:end])
 
-    def bare(self, part: Range) -> str:
+    def bare(self, part: TextRange) -> str:
         return self.outer.bare[part.start : part.end]
 
-    def value(self, part: Range, label: Label | None = None) -> Iterable[Piece]:
+    def value(self, part: TextRange, label: Label | None = None) -> Iterable[Piece]:
         if part.start == part.end:
             raise InputError(f"{self.outer.place(part.start)}: expected an expression")
         if not may_have_wrappers(self.bare(part), self.syntax):
@@ -116,16 +116,20 @@ class _ValueSplitter:
             return self._copied(part)
         return self._sum(part, tokens, label)
 
-    def _leaf(self, part: Range, label: Label | None = None) -> Iterable[Piece]:
+    def _leaf(self, part: TextRange, label: Label | None = None) -> Iterable[Piece]:
         return self.leaf(
             self.outer.text[part.start : part.end], self.outer.place(part.start), label
         )
 
-    def _copied(self, part: Range) -> Iterator[Piece]:
+    def _copied(self, part: TextRange) -> Iterator[Piece]:
         return self._wrapper(part, Operation.COPIED, [])
 
     def _wrapper(
-        self, part: Range, operation: Operation, values: list[Range], are_operands: bool = False
+        self,
+        part: TextRange,
+        operation: Operation,
+        values: list[TextRange],
+        are_operands: bool = False,
     ) -> Iterator[Piece]:
         """Copy what stands around the values."""
         opening = self.text(part.start, values[0].start if values else part.end)
@@ -141,7 +145,9 @@ class _ValueSplitter:
         level = min((_PRECEDENCE[t.text] for t in tokens if t.text in _PRECEDENCE), default=-1)
         return [token for token in tokens if _PRECEDENCE.get(token.text) == level]
 
-    def _operation(self, part: Range, found: list[Token], label: Label | None) -> Iterable[Piece]:
+    def _operation(
+        self, part: TextRange, found: list[Token], label: Label | None
+    ) -> Iterable[Piece]:
         outer, first, last = self.outer, found[0], found[-1]
         is_equation = first.text == "==" or (
             first.text == "=" and self.syntax is not Syntax.MATHEMATICA
@@ -162,12 +168,12 @@ class _ValueSplitter:
             return self._wrapper(part, Operation.OTHER, self._between(part, found))
         return self._copied(part)
 
-    def _between(self, part: Range, tokens: list[Token]) -> list[Range]:
+    def _between(self, part: TextRange, tokens: list[Token]) -> list[TextRange]:
         edges = [Token("", part.start, part.start), *tokens, Token("", part.end, part.end)]
         parts = (self.outer.stripped(one.end, other.start) for one, other in pairwise(edges))
         return [each for each in parts if each.start < each.end]
 
-    def _rule(self, part: Range, sign: Token) -> Iterator[Piece]:
+    def _rule(self, part: TextRange, sign: Token) -> Iterator[Piece]:
         right = self.outer.stripped(sign.end, part.end)
         name = compact(
             self.scope.written_out(self.outer.bare[part.start : sign.start]), self.syntax
@@ -178,7 +184,7 @@ class _ValueSplitter:
         yield from self.value(right, label)
 
     def _replacement(
-        self, part: Range, left: Range, right: Range, repeats: bool, label: Label | None
+        self, part: TextRange, left: TextRange, right: TextRange, repeats: bool, label: Label | None
     ) -> Iterator[Piece]:
         rules = substitutions.symbol_rules(self.outer, right)
         levels = rules and substitutions.as_definitions(self.bare(left), rules, repeats)
@@ -196,30 +202,32 @@ class _ValueSplitter:
         for _ in levels:
             self.scope.leave()
 
-    def _sum(self, part: Range, tokens: list[Token], label: Label | None) -> Iterable[Piece]:
+    def _sum(self, part: TextRange, tokens: list[Token], label: Label | None) -> Iterable[Piece]:
         structures = self._structures(part, tokens)
         if not structures:
             return self._leaf(part, label)
         signs = [token for token in tokens if token.text in "+-" and self._adds(part, token)]
         if not signs:
             return self._product(part, structures)
-        terms: list[Range] = []
+        terms: list[TextRange] = []
         joins = False  # Scalar terms in a row make one entry, unless a minus stands before it.
         for term in self._between(part, signs):
             is_scalar = not any(term.start <= each.start < term.end for each, _ in structures)
             if is_scalar and joins:
-                terms[-1] = Range(terms[-1].start, term.end)
+                terms[-1] = TextRange(terms[-1].start, term.end)
                 continue
             sign = self.outer.bare[terms[-1].end if terms else part.start : term.start]
             joins = is_scalar and "-" not in sign
             terms.append(term)
         return self._wrapper(part, Operation.PLUS, terms, are_operands=True)
 
-    def _adds(self, part: Range, sign: Token) -> bool:
+    def _adds(self, part: TextRange, sign: Token) -> bool:
         end = self.outer.stripped(part.start, sign.start).end
         return end == part.start or self.outer.bare[end - 1] not in "^*/."
 
-    def _product(self, part: Range, structures: list[tuple[Range, Token]]) -> Iterable[Piece]:
+    def _product(
+        self, part: TextRange, structures: list[tuple[TextRange, Token]]
+    ) -> Iterable[Piece]:
         (first, group), parts = structures[0], [each for each, _ in structures]
         if first == part:
             return self._structure(part, group)
@@ -232,7 +240,9 @@ class _ValueSplitter:
             return self._wrapper(part, Operation.OTHER, parts)
         return self._scaled(part, first, before.removesuffix("*").rstrip(), after)
 
-    def _scaled(self, part: Range, scaled: Range, before: str, after: str) -> Iterator[Piece]:
+    def _scaled(
+        self, part: TextRange, scaled: TextRange, before: str, after: str
+    ) -> Iterator[Piece]:
         """The factors on both sides become one entry, which goes first."""
         if after.startswith("/"):
             factor = (before or "1") + after
@@ -248,28 +258,28 @@ class _ValueSplitter:
         yield from self.value(scaled)
         yield WrapperEnd()
 
-    def _structures(self, part: Range, tokens: list[Token]) -> list[tuple[Range, Token]]:
+    def _structures(self, part: TextRange, tokens: list[Token]) -> list[tuple[TextRange, Token]]:
         """The operands that are lists or wrappers, each with its last group."""
         found = []
         for group in tokens:
             if group.text not in ("(", "[", "{", "<|"):
                 continue
             head = _HEAD.search(self.outer.bare, max(part.start, group.start - 40), group.start)
-            whole = Range(head.start() if head else group.start, group.end)
+            whole = TextRange(head.start() if head else group.start, group.end)
             if head and group.text == self.call_bracket:
                 if self._is_wrapper_call(whole, group, whole == part):
                     found.append((whole, group))
             elif self._is_structure_group(part, group):
-                found.append((Range(group.start, group.end), group))
+                found.append((TextRange(group.start, group.end), group))
         return found
 
-    def _is_structure_group(self, part: Range, group: Token) -> bool:
+    def _is_structure_group(self, part: TextRange, group: Token) -> bool:
         if group.text == "(":
             return self._is_structure(self.outer.stripped(group.start + 1, group.end - 1))
         end = self.outer.stripped(part.start, group.start).end
         return group.text != "[" or end == part.start or self.outer.bare[end - 1] in "*+-/."
 
-    def _is_structure(self, part: Range) -> bool:
+    def _is_structure(self, part: TextRange) -> bool:
         """Whether the part holds a list, and not just a condition or a pattern."""
         if part.start == part.end or not may_have_wrappers(self.bare(part), self.syntax):
             return False
@@ -278,10 +288,10 @@ class _ValueSplitter:
             return self._is_structure(self.outer.stripped(part.start, replacements[0].start))
         return bool(self._structures(part, tokens))
 
-    def _name(self, call: Range, group: Token) -> str:
+    def _name(self, call: TextRange, group: Token) -> str:
         return self.outer.bare[call.start : group.start].partition("[")[0].rstrip()
 
-    def _is_wrapper_call(self, call: Range, group: Token, is_alone: bool) -> bool:
+    def _is_wrapper_call(self, call: TextRange, group: Token, is_alone: bool) -> bool:
         name = self._name(call, group)
         if name in _LIST_HEADS and self.syntax is Syntax.MATHEMATICA:
             return True
@@ -292,7 +302,7 @@ class _ValueSplitter:
         # `N[1]` is as likely to be an integral as a function.
         return is_alone and head.scalars > 0 and not self.bare(items[0]).lstrip("-").isalnum()
 
-    def _structure(self, part: Range, group: Token) -> Iterable[Piece]:
+    def _structure(self, part: TextRange, group: Token) -> Iterable[Piece]:
         items = self.outer.items(group)
         name = self._name(part, group) if part.start < group.start else ""
         if group.text == "(" and not name:
@@ -319,7 +329,9 @@ class _ValueSplitter:
         ]
         return self._wrapper(part, self._operation_of(head, items, values), values)
 
-    def _operation_of(self, head: Head, items: list[Range], values: list[Range]) -> Operation:
+    def _operation_of(
+        self, head: WrapperHead, items: list[TextRange], values: list[TextRange]
+    ) -> Operation:
         """A matrix is its list only if no further argument gives it a shape or a filling."""
         if head.operation is not Operation.SAME or head.scalars:
             return head.operation
@@ -328,7 +340,7 @@ class _ValueSplitter:
             return Operation.OTHER
         return Operation.SPARSE if "=" in self.bare(values[0]) else Operation.SAME
 
-    def _list(self, part: Range, items: list[Range]) -> Iterator[Piece]:
+    def _list(self, part: TextRange, items: list[TextRange]) -> Iterator[Piece]:
         if not items:
             yield from (ListStart(self.outer.text[part.start : part.end]), ListEnd())
             return
@@ -339,7 +351,7 @@ class _ValueSplitter:
         yield ListEnd(self.outer.text[items[-1].end : part.end])
 
     def _abbreviated(
-        self, part: Range, value: Range, rules: substitutions.Level
+        self, part: TextRange, value: TextRange, rules: substitutions.Level
     ) -> Iterator[Piece]:
         """No rules are left, but `First[r] /. Last[r]` works on the output too."""
         yield ListStart(self.outer.text[part.start : value.start])
@@ -348,7 +360,7 @@ class _ValueSplitter:
         self.scope.leave()
         yield from (", ", ListStart("{"), ListEnd("}"), ListEnd("}"))
 
-    def _maple_angles(self, part: Range, tokens: list[Token]) -> Iterator[Piece]:
+    def _maple_angles(self, part: TextRange, tokens: list[Token]) -> Iterator[Piece]:
         """`<<a,b>|<c,d>>`, unless it is part of a product or a sum."""
         marks = [token for token in tokens if token.text in ("<", ">", ",", ";", "|")]
         values = self._between(part, marks)

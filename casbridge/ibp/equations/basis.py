@@ -9,7 +9,7 @@ from casbridge.formats.parsing.source import Place, blank_comments
 from casbridge.ibp.equations.system import Relation
 from casbridge.ibp.families.family import SUMS, Family, reserved_family
 from casbridge.ibp.families.integrals import Integral, Range, outermost, read_integrals
-from casbridge.ibp.families.momenta import Reader
+from casbridge.ibp.families.momenta import MomentumReader
 from casbridge.ibp.kira_files.yaml_files import Node
 
 # Kira lets the star be left out.
@@ -68,7 +68,7 @@ def read_sums(
     comment ends it.
     """
     kinematics = families[0].kinematics
-    reader = Reader(kinematics.field, [], kinematics.definitions)
+    reader = MomentumReader(kinematics.field, [], kinematics.definitions)
     by_name = {family.name: family for family in families}
     sums: list[Relation] = [[]]
     lines = blank_comments(re.sub(r"#.*", "", text), Place(file)).split("\n")

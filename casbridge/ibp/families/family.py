@@ -6,7 +6,7 @@ from pathlib import Path
 
 from casbridge.ibp.coefficients import Coefficient, row_reduce
 from casbridge.ibp.families.kinematics import Kinematics
-from casbridge.ibp.families.momenta import Form, Reader, add_to, dot
+from casbridge.ibp.families.momenta import Form, MomentumReader, add_to, dot
 from casbridge.ibp.kira_files.keys import BILINEAR, FAMILIES_FILE, FAMILY
 from casbridge.ibp.kira_files.yaml_files import Keys, Node, load
 
@@ -108,7 +108,7 @@ def _family(keys: Keys, number: int, kinematics: Kinematics) -> Family:
     momenta = loops + kinematics.momenta
     if len(loops) * (len(momenta) + len(kinematics.momenta) + 1) > 2 * MOST_PROPAGATORS:
         keys["loop_momenta"].fail(f"{name} would need more than {MOST_PROPAGATORS} propagators")
-    reader = Reader(kinematics.field, momenta, kinematics.definitions)
+    reader = MomentumReader(kinematics.field, momenta, kinematics.definitions)
     entries = [_propagator(node, reader) for node in keys["propagators"].items()]
     propagators = [_with_invariants(form, len(loops), kinematics) for form, _ in entries]
     products = _solve_products(keys["propagators"], name, propagators, len(loops), momenta, reader)
@@ -130,7 +130,7 @@ def _family(keys: Keys, number: int, kinematics: Kinematics) -> Family:
     )
 
 
-def _propagator(node: Node, reader: Reader) -> tuple[Form, bool]:
+def _propagator(node: Node, reader: MomentumReader) -> tuple[Form, bool]:
     """The inverse propagator, and whether it was given a mass."""
     if isinstance(node.value, dict):
         usage = "[[momentum, momentum], mass term]"
@@ -160,7 +160,12 @@ def _with_invariants(form: Form, loops: int, kinematics: Kinematics) -> Form:
 
 
 def _solve_products(
-    node: Node, name: str, propagators: list[Form], loops: int, momenta: list[str], reader: Reader
+    node: Node,
+    name: str,
+    propagators: list[Form],
+    loops: int,
+    momenta: list[str],
+    reader: MomentumReader,
 ) -> dict[tuple[int, ...], Affine]:
     zero, one = reader.field.zero, reader.field.one
     pairs = [(a, b) for a in range(loops) for b in range(a, len(momenta))]

@@ -12,7 +12,7 @@ from casbridge.algebra.expression import Expression, Number
 from casbridge.algebra.expression_text import expression_text, unknown_names
 from casbridge.formats.parsing.parser import parse
 from casbridge.ibp.coefficients import Coefficient, Field, row_reduce
-from casbridge.ibp.families.momenta import Form, Reader, dot, read_expression
+from casbridge.ibp.families.momenta import Form, MomentumReader, dot, read_expression
 from casbridge.ibp.kira_files.keys import KINEMATICS, KINEMATICS_FILE
 from casbridge.ibp.kira_files.yaml_files import Node, load
 
@@ -43,7 +43,7 @@ class Kinematics:
     @property
     def dimension(self) -> Coefficient:
         """That of space-time: the variable d, unless it was given a value."""
-        return Reader(self.field, [], self.definitions).scalar(Node(DIMENSION, "", 0, ""))
+        return MomentumReader(self.field, [], self.definitions).scalar(Node(DIMENSION, "", 0, ""))
 
     def product(self, first: int, second: int) -> Coefficient:
         return self.products[min(first, second), max(first, second)]
@@ -91,13 +91,13 @@ def read_kinematics(
         name, value = keys["momentum_conservation"].row(2, "[momentum, its value]")
         if name.name() != value.text():
             momenta = [other for other in momenta if other != name.name()]
-            reader = Reader(field, momenta, definitions)
+            reader = MomentumReader(field, momenta, definitions)
             dependent.append(reader.momentum(value))
             definitions[name.name()] = reader.expression(value)
     legs: list[Form] = [{(index,): field.one} for index in range(len(momenta))]
     key = "scalarproduct_rules"
     rules = keys.get(key) or Node([], section.file, section.line, key)
-    products = _solve_rules(rules, Reader(field, momenta, definitions), momenta)
+    products = _solve_rules(rules, MomentumReader(field, momenta, definitions), momenta)
     return Kinematics(field, momenta, legs + dependent, products, definitions, dimensions, unit)
 
 
@@ -128,7 +128,7 @@ def _field(
 
 
 def _solve_rules(
-    rules: Node, reader: Reader, momenta: list[str]
+    rules: Node, reader: MomentumReader, momenta: list[str]
 ) -> dict[tuple[int, ...], Coefficient]:
     pairs = list(combinations_with_replacement(range(len(momenta)), 2))
     rows = []

@@ -20,7 +20,7 @@ DEGREE = Limit("CASBRIDGE_MAX_KINEMATIC_DEGREE", 40)
 Form = dict[tuple[int, ...], Coefficient]
 
 
-class Reader:
+class MomentumReader:
     """Reads expressions in `momenta` and the variables of `field`."""
 
     def __init__(

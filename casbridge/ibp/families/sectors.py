@@ -1,4 +1,4 @@
-"""What the polynomial G = U + F says of a family's sectors: which vanish, and which are alike."""
+"""Zero sectors and equivalent sectors of a family, found from the polynomial G = U + F."""
 
 from collections.abc import Hashable
 from typing import NamedTuple

@@ -26,7 +26,7 @@ from casbridge.ibp.families.family import (
     reserved_family,
 )
 from casbridge.ibp.families.integrals import AMPLITUDE_BASE, Integral, read_integrals
-from casbridge.ibp.families.momenta import Reader, read_expression
+from casbridge.ibp.families.momenta import MomentumReader, read_expression
 from casbridge.ibp.kira_files import results
 from casbridge.ibp.kira_files.yaml_files import Node
 from casbridge.ibp.stored_text import fraction_text
@@ -95,7 +95,9 @@ class EquationTexts:
         kinematics = families[0].kinematics
         by_name = {name: reserved_family(name, kinematics) for name in (SUMS, AMPLITUDES)}
         by_name.update((family.name, family) for family in families)
-        coefficient = cache(Reader(kinematics.field, [], kinematics.definitions).coefficient)
+        coefficient = cache(
+            MomentumReader(kinematics.field, [], kinematics.definitions).coefficient
+        )
 
         @cache
         def integral(node: Node) -> Integral:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from casbridge.batch.chunks import Scheduler
 from casbridge.ibp.database import Run
 from casbridge.ibp.solvers import exact
-from casbridge.ibp.solvers.elimination import Plan
+from casbridge.ibp.solvers.elimination import SolvePlan
 from casbridge.notices import inform
 
 _FEWEST_EQUATIONS = 3000
@@ -26,7 +26,7 @@ class SolverSettings(NamedTuple):
     series: int | None = None
 
 
-def choose(plan: Plan, settings: SolverSettings) -> str:
+def choose(plan: SolvePlan, settings: SolverSettings) -> str:
     """The solver that `settings` names or that `auto` picks."""
     if settings.solver != "auto":
         return settings.solver
@@ -35,7 +35,7 @@ def choose(plan: Plan, settings: SolverSettings) -> str:
     return solver
 
 
-def _likely_quicker(plan: Plan) -> tuple[str, str]:
+def _likely_quicker(plan: SolvePlan) -> tuple[str, str]:
     """The exact solver pays for every intermediate coefficient, and more the longer they are.
 
     The modular solver pays a few seconds at the start, and then for the final ones only.
@@ -63,7 +63,7 @@ def _likely_quicker(plan: Plan) -> tuple[str, str]:
     return "exact", f"{share}, and {size}"
 
 
-def _hardest_targets(plan: Plan) -> list[int]:
+def _hardest_targets(plan: SolvePlan) -> list[int]:
     """Those with the most masters, and those with the most dots and numerators."""
     integrals, targets = plan.system.integrals, [one for one in plan.targets if plan.steps.get(one)]
     by_masters = sorted(targets, key=lambda one: len(plan.steps[one]))
@@ -71,7 +71,7 @@ def _hardest_targets(plan: Plan) -> list[int]:
     return sorted({*by_masters[-_TARGETS_MEASURED:], *by_powers[-_TARGETS_MEASURED:]})
 
 
-def solve(plan: Plan, run: Run, settings: SolverSettings) -> None:
+def solve(plan: SolvePlan, run: Run, settings: SolverSettings) -> None:
     """Put each master's coefficients into the database, and check them all."""
     if settings.solver == "modular":
         from casbridge.ibp.solvers import modular

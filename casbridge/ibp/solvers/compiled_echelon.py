@@ -10,7 +10,7 @@ from casbridge.ibp.equations.system import Equation, Rows, System
 from casbridge.ibp.families.integrals import Integral
 from casbridge.ibp.families.symmetries import Sector
 from casbridge.ibp.solvers.echelon import selection_point
-from casbridge.ibp.solvers.elimination import Plan
+from casbridge.ibp.solvers.elimination import SolvePlan
 from casbridge.ibp.solvers.numbering import NO_MAPPING, Numbering
 from casbridge.modular.kernels.compiling import Array, integers
 from casbridge.modular.kernels.sparse import NO_PIVOT, GaussJordan, SparseRows, forward_needs
@@ -104,7 +104,7 @@ class CompiledEchelon:
         free = self._reduced(self._numbering.of_weights(targets)).columns
         return sorted(self._numbering.weights(np.unique(free)))
 
-    def plan(self, targets: list[int], masters: list[int]) -> Plan:
+    def plan(self, targets: list[int], masters: list[int]) -> SolvePlan:
         numbering = self._numbering
         wanted = numbering.of_weights(targets)
         ascending = numbering.ascending(np.arange(len(numbering.keys)))
@@ -118,7 +118,7 @@ class CompiledEchelon:
         weights = dict(zip(used.tolist(), numbering.weights(ascending[used]), strict=True))
         equations = self._equations(np.concatenate(self._sources)[row_of[used]])
         contents = self._contents(ascending[steps], masters)
-        return Plan(
+        return SolvePlan(
             self._system,
             dict(zip(weights.values(), equations, strict=True)),
             {weights[step]: own for step, own in zip(steps.tolist(), contents, strict=True)},

@@ -13,7 +13,7 @@ from casbridge.ibp.equations.system import Equation, Row, Rows, System
 from casbridge.ibp.families.integrals import Integral, level
 from casbridge.ibp.families.symmetries import Sector
 from casbridge.ibp.points import ModularPoint, modular_point
-from casbridge.ibp.solvers.elimination import Plan, Triangle, reachable
+from casbridge.ibp.solvers.elimination import SolvePlan, Triangle, reachable
 from casbridge.watch import tick
 
 
@@ -124,7 +124,7 @@ class Echelon:
     def masters(self, targets: Sequence[int]) -> list[int]:
         return sorted({master for target in targets for master in self.reduced(target)})
 
-    def plan(self, targets: list[int], masters: list[int]) -> Plan:
+    def plan(self, targets: list[int], masters: list[int]) -> SolvePlan:
         triangle = Triangle(self.pivots, self.rows)
         needed = reachable(targets, self.pivots, triangle.row)
         known = frozenset(masters)
@@ -132,4 +132,4 @@ class Echelon:
         contents = (known.intersection(self.reduced(weight)) for weight in needed)
         steps = {w: shared.setdefault(own, own) for w, own in zip(needed, contents, strict=True)}
         equations = {pivot: self.pivots[pivot] for pivot in triangle.rows}
-        return Plan(self._system, equations, steps, targets, masters)
+        return SolvePlan(self._system, equations, steps, targets, masters)

@@ -57,7 +57,7 @@ def subtract(row: Row, scale: Any, other: Row) -> None:
             del row[weight]
 
 
-class Plan(NamedTuple):
+class SolvePlan(NamedTuple):
     """All that is left of the seeds once the targets are known. Integrals are weights.
 
     `equations` has the selected ones, by pivot. `steps` has, in ascending order, the integrals

@@ -19,7 +19,7 @@ from casbridge.batch.workers import Workers
 from casbridge.ibp.coefficients import Coefficient, divisor_text
 from casbridge.ibp.database import ColumnWriter, Run, column_items, packed, unpacked
 from casbridge.ibp.points import modular_point
-from casbridge.ibp.solvers.elimination import Plan, Triangle
+from casbridge.ibp.solvers.elimination import SolvePlan, Triangle
 from casbridge.ibp.solvers.exact_columns import BackSubstitution, Solved
 from casbridge.ibp.solvers.exact_rows import IntegerRows, PolynomialTriangle
 from casbridge.ibp.solvers.numerical import compare, random_solution
@@ -31,7 +31,7 @@ _CHECK = 0
 _RowTexts = dict[int, dict[int, str]]
 
 
-def solve(plan: Plan, run: Run, jobs: int | None) -> None:
+def solve(plan: SolvePlan, run: Run, jobs: int | None) -> None:
     """Put each master's coefficients into the database, and check them all."""
     columns = _Columns(plan)
     stored = {one for one in plan.masters if run.has_column(columns.name(one))}
@@ -56,14 +56,14 @@ def solve(plan: Plan, run: Run, jobs: int | None) -> None:
     compare(plan, columns.point, values, solution)
 
 
-def _is_large(plan: Plan) -> bool:
+def _is_large(plan: SolvePlan) -> bool:
     return len(plan.steps) > _STEPS_WORTH_FORKING
 
 
 class _Forward:
     """The row of each step that does not vanish, without the integrals that do."""
 
-    def __init__(self, plan: Plan, run: Run) -> None:
+    def __init__(self, plan: SolvePlan, run: Run) -> None:
         self._plan = plan
         self._run = run
         self._text: Callable[[Any], str] = plan.system.field.ring.text
@@ -120,7 +120,7 @@ class _Forward:
 
 
 class _Columns:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: SolvePlan) -> None:
         self._plan = plan
         self._field = field = plan.system.field
         self._integrals = plan.system.integrals

@@ -13,7 +13,7 @@ import numpy as np
 
 from casbridge.batch.chunks import Scheduler
 from casbridge.ibp.database import ColumnWriter, Run
-from casbridge.ibp.solvers.elimination import Plan
+from casbridge.ibp.solvers.elimination import SolvePlan
 from casbridge.ibp.solvers.modular_check import CENTRE, check_stored
 from casbridge.ibp.solvers.recorded import record
 from casbridge.ibp.solvers.variables import ReducedBox, Restorer
@@ -30,7 +30,7 @@ _ATTEMPTS = 3
 
 
 def solve(
-    plan: Plan, run: Run, jobs: int | None, scheduler: Scheduler | None, series: int | None
+    plan: SolvePlan, run: Run, jobs: int | None, scheduler: Scheduler | None, series: int | None
 ) -> None:
     """Put each master's coefficients into the database, and check them all.
 
@@ -54,7 +54,7 @@ def solve(
 
 
 class _Table:
-    def __init__(self, plan: Plan, run: Run, series: int | None) -> None:
+    def __init__(self, plan: SolvePlan, run: Run, series: int | None) -> None:
         self._plan, self._run, self._series = plan, run, series
         self._field = plan.system.field
         self.box, self._pairs = _recorded_box(plan)
@@ -99,7 +99,7 @@ class _Table:
         check_stored(self._plan, stored, jobs, self._series, self.box, self._pairs)
 
 
-def numerator_degree(plan: Plan) -> tuple[int, int]:
+def numerator_degree(plan: SolvePlan) -> tuple[int, int]:
     """The highest total degree of a numerator, and the number of variables that it would take."""
     box, pairs = _recorded_box(plan)
     random, variables = SeededRandom(0), len(box.ring.names)
@@ -112,12 +112,12 @@ def numerator_degree(plan: Plan) -> tuple[int, int]:
     return numerators.shape[1] - 1, variables
 
 
-def _recorded_box(plan: Plan) -> tuple[ReducedBox, list[tuple[int, int]]]:
+def _recorded_box(plan: SolvePlan) -> tuple[ReducedBox, list[tuple[int, int]]]:
     tape, pairs = record(plan)
     return ReducedBox(tape, plan.system.field.ring.names, _mass_dimensions(plan)), pairs
 
 
-def _mass_dimensions(plan: Plan) -> list[int]:
+def _mass_dimensions(plan: SolvePlan) -> list[int]:
     """As the kinematics gives them. A system without any is tried with equal ones."""
     given = next(iter(plan.system.weights)).kinematics.mass_dimensions
     return [*(given.get(name, 1) for name in plan.system.field.ring.names[:-1]), 0]

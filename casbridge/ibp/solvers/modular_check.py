@@ -12,7 +12,7 @@ from casbridge.errors import VerificationError
 from casbridge.ibp.coefficients import split_text
 from casbridge.ibp.database import column_items
 from casbridge.ibp.points import ModularPoint, modular_point
-from casbridge.ibp.solvers.elimination import Plan
+from casbridge.ibp.solvers.elimination import SolvePlan
 from casbridge.ibp.solvers.numerical import check
 from casbridge.ibp.solvers.variables import ReducedBox
 from casbridge.modular.kernels.compiling import Array
@@ -28,7 +28,7 @@ _Table = dict[int, dict[int, tuple[int, list[tuple[str, int]]]]]
 
 
 def check_stored(
-    plan: Plan,
+    plan: SolvePlan,
     columns: Iterable[bytes],
     jobs: int | None,
     series: int | None,
@@ -66,7 +66,7 @@ def check_stored(
 
 
 def _whole_values(
-    plan: Plan,
+    plan: SolvePlan,
     table: _Table,
     point: ModularPoint,
     order: int,

@@ -11,12 +11,12 @@ from casbridge.batch.progress import Progress
 from casbridge.errors import InputError, VerificationError
 from casbridge.ibp.equations.system import Rows
 from casbridge.ibp.points import ModularPoint
-from casbridge.ibp.solvers.elimination import Plan, reachable
+from casbridge.ibp.solvers.elimination import SolvePlan, reachable
 from casbridge.modular.primes import is_prime
 from casbridge.watch import tick
 
 
-def check(plan: Plan, point: ModularPoint, columns: Mapping[int, Mapping[int, int]]) -> None:
+def check(plan: SolvePlan, point: ModularPoint, columns: Mapping[int, Mapping[int, int]]) -> None:
     """`columns` has each master's coefficients at the point."""
     with Progress("equations checked", len(plan.equations)) as progress:
         solution = random_solution(plan, point, progress.advance)
@@ -24,7 +24,7 @@ def check(plan: Plan, point: ModularPoint, columns: Mapping[int, Mapping[int, in
 
 
 def random_solution(
-    plan: Plan, point: ModularPoint, advance: Callable[[], None] = tick
+    plan: SolvePlan, point: ModularPoint, advance: Callable[[], None] = tick
 ) -> dict[int, int]:
     """Values of the targets and masters that fulfil the equations as they were generated.
 
@@ -50,7 +50,7 @@ def random_solution(
 
 
 def compare(
-    plan: Plan,
+    plan: SolvePlan,
     point: ModularPoint,
     columns: Mapping[int, Mapping[int, int]],
     solution: Mapping[int, int],
@@ -69,7 +69,7 @@ def compare(
 
 
 def coefficients_at(
-    plan: Plan, pairs: Sequence[tuple[int, int]], point: Sequence[Any], modulus: int | None
+    plan: SolvePlan, pairs: Sequence[tuple[int, int]], point: Sequence[Any], modulus: int | None
 ) -> list[Any]:
     """The coefficient for each (integral, master): an int, or a Fraction without a modulus."""
     names = plan.system.field.ring.names
@@ -94,7 +94,10 @@ def _residues(prime: int) -> Callable[[fmpq], Any]:
 
 
 def _solved(
-    plan: Plan, pairs: Sequence[tuple[int, int]], point: list[fmpq], scalar: Callable[[fmpq], Any]
+    plan: SolvePlan,
+    pairs: Sequence[tuple[int, int]],
+    point: list[fmpq],
+    scalar: Callable[[fmpq], Any],
 ) -> list[Any]:
     triangle = plan.triangle(plan.system.field.evaluator(point, scalar))
     zero, masters = scalar(fmpq(0)), {master for _, master in pairs}

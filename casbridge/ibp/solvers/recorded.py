@@ -8,7 +8,7 @@ from flint import fmpq_mpoly
 
 from casbridge.ibp.coefficients import Coefficient, Field
 from casbridge.ibp.equations.system import Row, Rows
-from casbridge.ibp.solvers.elimination import Plan, reachable
+from casbridge.ibp.solvers.elimination import SolvePlan, reachable
 from casbridge.modular.kernels.compiling import integers
 from casbridge.modular.kernels.linear_solve import record_solution
 from casbridge.modular.kernels.recording import Recorded, Recorder
@@ -27,7 +27,7 @@ class RecordedSolve(NamedTuple):
     pairs: list[tuple[int, int]]
 
 
-def record(plan: Plan) -> RecordedSolve:
+def record(plan: SolvePlan) -> RecordedSolve:
     random, field = Random(3), plan.system.field
     prime = random_prime(random)
     recorder = Recorder([random.randrange(prime) for _ in field.ring.names], prime)

@@ -16,7 +16,7 @@ from casbridge.ibp.equations.system import Equation, System
 from casbridge.ibp.families.integrals import Integral
 from casbridge.ibp.families.symmetries import Sector
 from casbridge.ibp.solvers.echelon import Echelon
-from casbridge.ibp.solvers.elimination import Plan
+from casbridge.ibp.solvers.elimination import SolvePlan
 
 if TYPE_CHECKING:
     from casbridge.ibp.solvers.compiled_echelon import CompiledEchelon
@@ -53,7 +53,7 @@ def make_plan(
     targets: list[int],
     extra: Sequence[Equation],
     all_seeds: bool,
-) -> Plan:
+) -> SolvePlan:
     """The masters of the targets, and the equations that it takes to reduce them."""
     search = _Search(system, allowed, all_seeds)
     wanted = {system.integrals[weight] for weight in (*targets, *search.preferred)}

@@ -18,7 +18,7 @@ from casbridge.algebra.factor import Factor
 from casbridge.reconstruction.denominators.survey import generic_survey
 from casbridge.reconstruction.failures import MismatchError, NoExactValuesError
 from casbridge.reconstruction.finite_field.lifting import primes
-from casbridge.reconstruction.probing.modular import Target
+from casbridge.reconstruction.probing.modular import UnknownFunction
 
 _SMALL_PRIMES = prod(n for n in range(1000) if fmpz(n).is_prime())
 _SHORTEST_MARK_BITS = 32
@@ -32,14 +32,16 @@ class DenominatorPowers(NamedTuple):
     complete: bool
 
 
-def guess_powers(target: Target, candidates: Sequence[Factor]) -> DenominatorPowers:
+def guess_powers(target: UnknownFunction, candidates: Sequence[Factor]) -> DenominatorPowers:
     try:
         return guess_from_exact_values(target, candidates)
     except NoExactValuesError:
         return _guess_from_a_line(target, candidates)
 
 
-def guess_from_exact_values(target: Target, candidates: Sequence[Factor]) -> DenominatorPowers:
+def guess_from_exact_values(
+    target: UnknownFunction, candidates: Sequence[Factor]
+) -> DenominatorPowers:
     """Probe at integer points until two of them agree on the powers."""
     seen: dict[tuple[int, ...], fmpq] = {}
     for value, factors, marks in _marked_values(target, candidates):
@@ -56,7 +58,7 @@ def guess_from_exact_values(target: Target, candidates: Sequence[Factor]) -> Den
     raise MismatchError
 
 
-def _guess_from_a_line(target: Target, candidates: Sequence[Factor]) -> DenominatorPowers:
+def _guess_from_a_line(target: UnknownFunction, candidates: Sequence[Factor]) -> DenominatorPowers:
     """For a black box that works modulo primes only: read the powers off one line."""
     found = generic_survey(target, next(primes(target.random)), {}).absorb(candidates)
     powers = {factor: max(found.multiplier.get(factor, 0), 0) for factor in candidates}
@@ -64,7 +66,7 @@ def _guess_from_a_line(target: Target, candidates: Sequence[Factor]) -> Denomina
 
 
 def _marked_values(
-    target: Target, candidates: Sequence[Factor]
+    target: UnknownFunction, candidates: Sequence[Factor]
 ) -> Iterator[tuple[fmpq, list[int], list[int]]]:
     """Values of the function and of the candidates, and each candidate's mark.
 

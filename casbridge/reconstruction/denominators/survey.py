@@ -16,7 +16,7 @@ from casbridge.reconstruction.probing.modular import (
     Line,
     ModularFunction,
     Slice,
-    Target,
+    UnknownFunction,
     modular_factor,
 )
 
@@ -25,7 +25,7 @@ _LARGEST_WEIGHT = 12
 _MOST_GRADED_VARIABLES = 32
 
 
-def anchors(target: Target, prime: int) -> Coordinates:
+def anchors(target: UnknownFunction, prime: int) -> Coordinates:
     """The random point whose powers are probed for sparse interpolation."""
     return target.random.numbers(len(target.ring.names), prime, "anchors")
 
@@ -36,7 +36,7 @@ class DenominatorSurvey(NamedTuple):
     Factors of the denominator have positive powers, and factors of the numerator negative ones.
     """
 
-    target: Target
+    target: UnknownFunction
     prime: int
     multiplier: dict[Factor, int]
     generic: Slice
@@ -118,7 +118,7 @@ class DenominatorSurvey(NamedTuple):
 
 
 def generic_survey(
-    target: Target, prime: int, multiplier: Mapping[Factor, int]
+    target: UnknownFunction, prime: int, multiplier: Mapping[Factor, int]
 ) -> DenominatorSurvey:
     """The target on one random line, without the axes."""
     base = target.random.numbers(len(target.ring.names), prime, "base")
@@ -127,7 +127,7 @@ def generic_survey(
 
 
 def survey(
-    target: Target, candidates: Sequence[Factor], guess: Mapping[Factor, int]
+    target: UnknownFunction, candidates: Sequence[Factor], guess: Mapping[Factor, int]
 ) -> DenominatorSurvey:
     """Find the whole denominator. The candidates and the guess only save probes."""
     ring, multiplier, proposals = target.ring, guess, list(candidates)

@@ -1,4 +1,7 @@
-"""The numerators on one flat modulo one prime, from the leading p-adic digits of probes."""
+"""The numerators on one flat modulo one prime, from the leading p-adic digits of probes.
+
+By eq. 9 of Chawdhry, arXiv:2312.03672, R(x) = n_k(x)/d_k(x) + O(p^(1-m)); see `method.py`.
+"""
 
 from collections.abc import Sequence
 from math import prod

@@ -1,4 +1,4 @@
-"""The function less the terms found so far, at exact probes. No probe is ever made twice."""
+"""The function minus the terms found so far, at exact probes. No probe is ever made twice."""
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import count
@@ -12,7 +12,7 @@ from casbridge.algebra.fraction_sum import Terms
 from casbridge.reconstruction.padic.flats import linear_row
 from casbridge.reconstruction.padic.term_sums import PoleTerm, TermSum
 from casbridge.reconstruction.probing.answers import Coordinates
-from casbridge.reconstruction.probing.modular import Target
+from casbridge.reconstruction.probing.modular import UnknownFunction
 
 
 class Sample(NamedTuple):
@@ -35,7 +35,7 @@ class PadicRemainder:
     """Of the target times the `multiplier`, which leaves only the linear `factors` as poles."""
 
     def __init__(
-        self, target: Target, factors: Sequence[Factor], multiplier: Mapping[Factor, int]
+        self, target: UnknownFunction, factors: Sequence[Factor], multiplier: Mapping[Factor, int]
     ) -> None:
         self.terms: Terms = {}
         self._target = target

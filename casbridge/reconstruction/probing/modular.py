@@ -19,7 +19,7 @@ from casbridge.watch import tick
 _SUSPICIOUSLY_LONG = 400
 
 
-class Target(NamedTuple):
+class UnknownFunction(NamedTuple):
     """One function to find."""
 
     prober: Prober
@@ -89,7 +89,9 @@ def _restricted(factor: Factor, ring: Ring, line: Line, prime: int) -> nmod_poly
 class ModularFunction:
     """The target times powers of factors, which are meant to cancel its own."""
 
-    def __init__(self, target: Target, prime: int, multiplier: Mapping[Factor, int]) -> None:
+    def __init__(
+        self, target: UnknownFunction, prime: int, multiplier: Mapping[Factor, int]
+    ) -> None:
         self.target = target
         self.prime = prime
         self._multiplier = [

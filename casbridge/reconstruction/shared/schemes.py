@@ -1,4 +1,4 @@
-"""The numerators of a cluster modulo one prime: where to probe, and what to make of the values."""
+"""The numerators of a cluster modulo one prime: where to probe, and how to interpolate."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol

@@ -9,7 +9,7 @@ from casbridge.batch.progress import Progress
 from casbridge.batch.workers import Workers
 from casbridge.decompose.multivariate.groebner import abbreviate
 from casbridge.decompose.options import Options
-from casbridge.engines.common.jobs import Dialect, Job, result_file, script_file
+from casbridge.engines.common.jobs import Dialect, ExportedJob, result_file, script_file
 from casbridge.engines.singular.jobs import BASIS_FILE, BASIS_SCRIPT
 from casbridge.errors import InputError
 from casbridge.formats.documents.document import Document, Entry
@@ -139,7 +139,7 @@ def _groups(document: Document, most: int) -> Iterator[NumberedEntries]:
     yield group
 
 
-def _jobs(number: int, entry: Entry, options: Options) -> Iterator[tuple[JobRecord, Job]]:
+def _jobs(number: int, entry: Entry, options: Options) -> Iterator[tuple[JobRecord, ExportedJob]]:
     """A part without a denominator needs no engine, and is left to `collect`."""
     for master, part in amplitude_parts(entry, options.verify).items():
         try:
@@ -148,4 +148,7 @@ def _jobs(number: int, entry: Entry, options: Options) -> Iterator[tuple[JobReco
             raise type(error)(f"{entry.place}: {error}") from None
         if value.used_factors():
             title = " ".join(filter(None, [f"entry {number}", entry.name, master]))
-            yield JobRecord(number, master, ordering, value.ring.names), Job(title, value, ordering)
+            yield (
+                JobRecord(number, master, ordering, value.ring.names),
+                ExportedJob(title, value, ordering),
+            )

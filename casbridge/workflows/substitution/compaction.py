@@ -1,4 +1,4 @@
-"""Letting the fractions of one coefficient cancel, without a large common denominator."""
+"""Adding the fractions of one coefficient, without a large common denominator."""
 
 from collections.abc import Sequence
 

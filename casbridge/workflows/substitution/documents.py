@@ -63,7 +63,7 @@ def substituted(
     ):
         run = _Run(document, resolver, store)
         is_large = sum(each.size for each in (document, *request.rules)) > _LARGE_CHARACTERS
-        workers: Workers[_Job, tuple[str, list[ResultTerm]]] = Workers(
+        workers: Workers[_SubstitutionJob, tuple[str, list[ResultTerm]]] = Workers(
             _work,
             jobs,
             scheduler,
@@ -90,7 +90,7 @@ def _reading(document: Document) -> Reading:
     return Reading(first.syntax, first.declarations) if first else Reading(document.syntax)
 
 
-class _Job(NamedTuple):
+class _SubstitutionJob(NamedTuple):
     key: str
     task: Part | Addition
     size: int
@@ -104,12 +104,12 @@ class _Slot(NamedTuple):
     model: Entry
 
 
-def _work(job: _Job) -> tuple[str, list[ResultTerm]]:
+def _work(job: _SubstitutionJob) -> tuple[str, list[ResultTerm]]:
     with _blamed_on(job.place):
         return job.key, job.task.run()
 
 
-def _give_up(job: _Job, reason: str) -> NoReturn:
+def _give_up(job: _SubstitutionJob, reason: str) -> NoReturn:
     raise CasbridgeError(f"{job.place}: {reason}")
 
 
@@ -138,7 +138,7 @@ class _Run:
         self.replaces_masters = False
         self.size = 0
 
-    def compute(self, workers: Workers[_Job, tuple[str, list[ResultTerm]]]) -> None:
+    def compute(self, workers: Workers[_SubstitutionJob, tuple[str, list[ResultTerm]]]) -> None:
         with Progress("parts", self._document.size) as progress:
             for key, terms in workers.unordered(self._jobs(progress)):
                 place, work = self._running.pop(key)
@@ -158,7 +158,9 @@ class _Run:
                         term for n in numbers for term in stored_terms(self._store[f"{key}/{n}"])
                     )
                     sums = additions(terms, self._resolver.reading)
-                    results = workers.map(_Job("", each, each.size, place) for each in sums)
+                    results = workers.map(
+                        _SubstitutionJob("", each, each.size, place) for each in sums
+                    )
                     terms = [term for _, added in results for term in added]
                     progress.advance(len(numbers))
                 self._finish(key, terms, place)
@@ -169,7 +171,7 @@ class _Run:
         self._store[key] = text
         self.size += len(text)
 
-    def _jobs(self, progress: Progress) -> Iterator[_Job]:
+    def _jobs(self, progress: Progress) -> Iterator[_SubstitutionJob]:
         """Finished entries are looked up again too, so that a resumed run says the same."""
         for unit in units(self._document.pieces, self._resolver):
             if not isinstance(unit, Unit):
@@ -201,7 +203,7 @@ class _Run:
         if self._layout is not None:
             self._layout.append(piece)
 
-    def _jobs_for(self, key: str, unit: Unit, length: int) -> Iterator[_Job]:
+    def _jobs_for(self, key: str, unit: Unit, length: int) -> Iterator[_SubstitutionJob]:
         resolver, store, place = self._resolver, self._store, str(unit.model.place)
         dropped = resolver.terms_dropped
         shares = shares_of(unit, resolver)
@@ -226,7 +228,7 @@ class _Run:
             if not is_done and own_key not in store:
                 work = length if is_whole else min(share.own_size, length / 2)
                 self._running[own_key] = place if is_whole else None, work
-                yield _Job(
+                yield _SubstitutionJob(
                     own_key, resolver.part(share.expression, share.closure), share.size, place
                 )
         if is_done:

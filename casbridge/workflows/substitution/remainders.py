@@ -1,4 +1,4 @@
-"""The unknown rest of a truncated series, as a symbol.
+"""The O term of a truncated series, as a symbol.
 
 A master given as `a/eps + b + O[eps]` becomes `a/eps + b + eps*R`, with an unknown R that has no
 pole. The series is long enough exactly if R drops out of the result. If it does not, its lowest

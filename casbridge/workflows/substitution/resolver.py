@@ -36,7 +36,7 @@ _HIGHEST_LEVEL_AT_ONCE = 20
 _NOTHING = Replacement(total([]), 0, Timing.AT_ONCE, 0)
 
 
-class Stage(IntEnum):
+class SettingStage(IntEnum):
     BEFORE_SETTING = 0
     AFTER_SETTING = 1
 
@@ -126,7 +126,7 @@ class Resolver:
 
     def resolved(self, name: str) -> str:
         """Look up an unknown of the input and all that it leads to. Returns its staged name."""
-        return self._resolved(name, Stage.BEFORE_SETTING, INPUT)
+        return self._resolved(name, SettingStage.BEFORE_SETTING, INPUT)
 
     def is_replaced(self, name: str) -> bool:
         return self._links[self.resolved(name)] is not None
@@ -147,7 +147,9 @@ class Resolver:
     def _is_expanded(self, variable: str) -> bool:
         """Whether a variable is that of the expansion, or is set to depend on it."""
         closure: dict[str, None] = {}
-        self.add_closure([self._resolved(variable, Stage.BEFORE_SETTING, self._derived)], closure)
+        self.add_closure(
+            [self._resolved(variable, SettingStage.BEFORE_SETTING, self._derived)], closure
+        )
         return self.series is not None and self.series[0] in self.remaining(closure)
 
     def add_closure(self, names: Iterable[str], closure: dict[str, None]) -> int:
@@ -181,7 +183,7 @@ class Resolver:
         return {name.partition(":")[2] for name in closure if self._links[name] is None}
 
     def part(self, expression: Expression, closure: Collection[str]) -> Part:
-        return self._part(expression, Stage.BEFORE_SETTING, closure, self.series)
+        return self._part(expression, SettingStage.BEFORE_SETTING, closure, self.series)
 
     def _part(
         self,
@@ -205,7 +207,7 @@ class Resolver:
                     " arguments of a function"
                 )
             if not series:
-                replacements |= {staged(name, int(each)): _NOTHING for each in Stage}
+                replacements |= {staged(name, int(each)): _NOTHING for each in SettingStage}
         variables = (name for name in remaining if not is_function(name))
         return Part(expression, int(stage), replacements, variables, series, self.reading)
 
@@ -280,18 +282,18 @@ class Resolver:
             self._keys_in_right_sides.add(key)
         if key in self._values[stage]:
             self.unused_values.pop(key, None)
-            return _Meaning(self._values[stage][key], Stage.AFTER_SETTING, self._settings)
+            return _Meaning(self._values[stage][key], SettingStage.AFTER_SETTING, self._settings)
         if (spelled := self._names.chosen(name, key, source)) != name:
             return _Meaning(Symbol(spelled), stage, self._derived)
         if not any(map(self.starts_a_left_side, inner_words(name))):
             return None
         new = with_new_arguments(name, self.reading, lambda inner: self.text(inner, stage))
-        return None if new is None else _Meaning(new, Stage.AFTER_SETTING, self._derived)
+        return None if new is None else _Meaning(new, SettingStage.AFTER_SETTING, self._derived)
 
     def starts_a_left_side(self, word: str) -> bool:
         return word in self._heads or self._names.word_key(word) in self._heads
 
-    def text(self, expression: Expression, stage: int = Stage.BEFORE_SETTING) -> str | None:
+    def text(self, expression: Expression, stage: int = SettingStage.BEFORE_SETTING) -> str | None:
         """A small expression after the rules and settings; None if it does not change."""
         names = sorted(unknown_names(expression))
         closure: dict[str, None] = {}

@@ -1,4 +1,4 @@
-"""What a substitution met, for the lines at the end of a run."""
+"""Counts and notices for the summary at the end of a substitution."""
 
 from collections.abc import Iterable
 

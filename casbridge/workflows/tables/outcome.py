@@ -1,4 +1,4 @@
-"""A finished entry, in the form in which it leaves a worker and rests in a checkpoint."""
+"""A finished entry, as a worker returns it and a checkpoint stores it."""
 
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence

@@ -11,8 +11,8 @@ from casbridge.formats.parsing.arithmetic import (
     INVERSE,
     LOOK_LIKE_FRACTIONS,
     QUOTIENT,
+    ArithmeticHead,
     ArithmeticParser,
-    Head,
 )
 from casbridge.formats.parsing.source import Syntax, blank_comments
 
@@ -20,7 +20,7 @@ _OPENING_BRACKET = re.compile(r"\s*+([(\[])")
 # Wildcard fields and empty arguments are no expressions.
 _NO_ARGUMENTS = re.compile(r"\s*+[]),?]")
 _HEADS = {"den": INVERSE, "num": IDENTITY, "denom_": INVERSE}
-_INVERSE_QUOTIENT = Head(2, lambda x: QUOTIENT.value(x[::-1]))
+_INVERSE_QUOTIENT = ArithmeticHead(2, lambda x: QUOTIENT.value(x[::-1]))
 
 
 class Parser(ArithmeticParser):
@@ -64,7 +64,7 @@ class Parser(ArithmeticParser):
         self.check_unknown_head(name)
         return self.call(bracket.start(1))
 
-    def _head(self, name: str) -> Head | None:
+    def _head(self, name: str) -> ArithmeticHead | None:
         declared = self.declarations
         if name == (declared.polyratfun or "rat"):
             return QUOTIENT

@@ -24,8 +24,8 @@ from casbridge.formats.parsing.arithmetic import (
     INVERSE,
     LOOK_LIKE_FRACTIONS,
     QUOTIENT,
+    ArithmeticHead,
     ArithmeticParser,
-    Head,
     Reach,
     decimal,
 )
@@ -43,11 +43,11 @@ _REWRITERS = (
 )
 FRACTION_HEADS = {"den": INVERSE, "num": IDENTITY, "rat": QUOTIENT}
 _HEADS = {
-    "Plus": Head(None, total),
-    "Times": Head(None, product),
-    "Power": Head(2, lambda x: power(x[0], x[1])),
-    "Subtract": Head(2, lambda x: total([x[0], negative(x[1])])),
-    "Minus": Head(1, lambda x: negative(x[0])),
+    "Plus": ArithmeticHead(None, total),
+    "Times": ArithmeticHead(None, product),
+    "Power": ArithmeticHead(2, lambda x: power(x[0], x[1])),
+    "Subtract": ArithmeticHead(2, lambda x: total([x[0], negative(x[1])])),
+    "Minus": ArithmeticHead(1, lambda x: negative(x[0])),
     "Divide": QUOTIENT,
     "Rational": QUOTIENT,
     "Complex": COMPLEX,
@@ -63,7 +63,7 @@ class Parser(ArithmeticParser):
     prefix = operators.PREFIX
     postfix = operators.POSTFIX
     power_marks: ClassVar[tuple[str, ...]] = ("^",)
-    round_heads: ClassVar[Mapping[str, Head]] = {}
+    round_heads: ClassVar[Mapping[str, ArithmeticHead]] = {}
 
     def without_comments(self, text: str) -> str:
         return blank_comments(text, self.place)
