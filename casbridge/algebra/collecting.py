@@ -17,6 +17,7 @@ from casbridge.algebra.expression import (
     Power,
     fold,
     product,
+    shared,
     total,
 )
 from casbridge.algebra.expression_text import unknown_name
@@ -67,7 +68,12 @@ def collect(
     while True:
         collector = _Collector(is_chosen, most_products)
         value = fold(
-            expression, collector.leaf, collector.add, collector.multiply, collector.raise_to
+            expression,
+            collector.leaf,
+            collector.add,
+            collector.multiply,
+            collector.raise_to,
+            share=_shared,
         )
         if not collector.refused:
             return value if isinstance(value, dict) else {(): expression}
@@ -173,6 +179,13 @@ class _Collector:
 
     def _refuse(self, value: Collected) -> None:
         self.refused.update(name for monomial in value for name, _ in monomial)
+
+
+def _shared(value: _Value) -> _Value:
+    """The coefficients of a definition are shared wherever it is used."""
+    if isinstance(value, dict):
+        return {monomial: shared(own) for monomial, own in value.items()}
+    return shared(value)
 
 
 def _pair(first: Expression, second: Expression) -> Expression:

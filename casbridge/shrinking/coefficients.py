@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from casbridge.algebra.budget import Budget, OverBudgetError
-from casbridge.algebra.collecting import Collected, Monomial, collect
+from casbridge.algebra.collecting import MOST_PRODUCTS, Collected, Monomial, collect
 from casbridge.algebra.expression import Expression, integer_power, product, total
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.algebra.fraction_sum import FractionSum, Terms, add_term
@@ -31,12 +31,14 @@ def coefficients(
     expression: Expression, characters: int
 ) -> list[tuple[Monomial, FractionSum | Expression]]:
     """Those that are not zero. One that would be too long multiplied out stays an expression."""
-    collected = collect(expression)
+    most_terms = _LEAST_TERMS + _TERMS_PER_CHARACTER * characters
+    most_products = min(most_terms, MOST_PRODUCTS)
+    collected = collect(expression, most_products=most_products)
     if any(len(unknown_names(own)) > _MANY_VARIABLES for own in collected.values()):
         # Most of them are functions under plain names. Those in denominators stay.
-        collected = collect(expression, lambda name: True)
+        collected = collect(expression, lambda name: True, most_products)
     budget = reading_budget(characters)
-    terms = Budget(_LEAST_TERMS + _TERMS_PER_CHARACTER * characters)
+    terms = Budget(most_terms)
     found: list[tuple[Monomial, FractionSum | Expression]] = []
     for functions, coefficient in _with_roots_squared(collected).items():
         try:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from heapq import heappop, heappush
+from math import fsum
 
 from flint import fmpq_mpoly
 
@@ -95,7 +96,7 @@ class _Search:
                 self._offer({upper: remainder, lower: self.terms[lower] + quotient})
 
     def _offer(self, change: _Change) -> None:
-        gain = sum([self._costs.get(powers, 0) for powers in change])
+        gain = fsum([self._costs.get(powers, 0) for powers in change])
         gain -= self._space.sum_cost(change)
         if gain > 0.01:
             self._offers += 1

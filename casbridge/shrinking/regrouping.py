@@ -1,6 +1,6 @@
 """Shortening a sum by adding up a group of its terms and peeling that in another order."""
 
-from math import comb, prod
+from math import comb, fsum, prod
 from random import Random
 
 from casbridge.algebra.budget import OverBudgetError
@@ -43,12 +43,12 @@ def regrouped(space: Workspace, ring: QuotientRing, terms: Terms, how: Strategy)
             group = {powers: terms[powers] for powers in _group(space, costs, random)}
             change = dict.fromkeys(group, space.zero)
             for whole in together(space, group).items():
-                limit = 1.3 * sum(map(costs.__getitem__, group))
+                limit = 1.3 * fsum(map(costs.__getitem__, group))
                 found = peeled(space, ring, *whole, how.shuffled(random), limit)
                 for powers, top in found.items():
                     change[powers] = top if powers in group else top + terms.get(powers, 0)
             new_costs = {powers: space.term_cost(powers, top) for powers, top in change.items()}
-            gain = sum([costs.get(powers, 0) - cost for powers, cost in new_costs.items()])
+            gain = fsum([costs.get(powers, 0) - cost for powers, cost in new_costs.items()])
             if gain >= 0:
                 failures *= gain < 1
                 terms = {powers: top for powers, top in (terms | change).items() if top}

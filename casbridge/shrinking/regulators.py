@@ -8,6 +8,7 @@ piece cancels to few denominators, and the same pieces occur all over a file.
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from math import fsum
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
@@ -69,7 +70,7 @@ def split(value: FractionSum, regulators: Sequence[str], budget: Budget) -> Spli
             for simple, part in parts
             for own, piece in _partial_fractions(part, name, budget)
         ]
-    budget.spend(sum([20 + term_count(piece) * len(piece.factors) / 10 for _, piece in parts]))
+    budget.spend(fsum([20 + term_count(piece) * len(piece.factors) / 10 for _, piece in parts]))
     pieces = [(simple, cancelled(piece)) for simple, piece in parts]
     return Split(tuple(prefactor.items()), [part for part in pieces if part[1].terms])
 

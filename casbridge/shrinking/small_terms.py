@@ -1,7 +1,7 @@
 """From a tree to a sum of fractions, which is never put over one denominator."""
 
 from collections.abc import Sequence
-from math import prod
+from math import comb, prod
 
 from flint import fmpq_mpoly
 
@@ -141,6 +141,10 @@ class _Reader:
             lengths = {at: len(factor.polynomial) for factor, at in self.factors.items()}
             below_all = {item for denominator in value for item in denominator}
             growth = prod([lengths[at] ** min(power, 64) for at, power in below_all])
+            degrees = {at: factor.degree for factor, at in self.factors.items()}
+            degree = sum([degrees[at] * power for at, power in dict(sorted(below_all)).items()])
+            if min(growth, comb(degree + len(self._ring.names), degree)) > self._budget.left:
+                raise OverBudgetError
             self._budget.spend(min(growth, 10**4) * sum(map(factoring_work, value.values())) / 100)
             _, numerator, below = together(Power(node, -1), self._ring)
             return {self._denominator(list(below.items())): numerator}

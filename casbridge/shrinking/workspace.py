@@ -1,7 +1,10 @@
-"""The ring and the denominators of one search, and what its terms would cost to write."""
+"""The ring and the denominators of one search, and what its terms would cost to write.
+
+Costs are added with `fsum`, because `sum` rounds differently before and after Python 3.12.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import inf
+from math import fsum, inf
 from string import ascii_letters
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -88,7 +91,7 @@ class Workspace:
         return cost
 
     def product_cost(self, number: fmpq, factors: Iterable[tuple[fmpq_mpoly, int]]) -> float:
-        size = sum([self.factor_cost(factor) + 2 * (power > 1) for factor, power in factors])
+        size = fsum([self.factor_cost(factor) + 2 * (power > 1) for factor, power in factors])
         return max(2, size + number_size(int(number.p), int(number.q)))
 
     def factor_cost(self, factor: fmpq_mpoly) -> float:
@@ -110,14 +113,14 @@ class Workspace:
 
     def denominator_cost(self, powers: Sequence[int]) -> float:
         pairs = zip(self.factor_prices, powers, strict=True)
-        size = sum([price + (3 if power > 1 else 1) for price, power in pairs if power])
+        size = fsum([price + (3 if power > 1 else 1) for price, power in pairs if power])
         return _SHARE_OF_DENOMINATOR * size
 
     def term_cost(self, powers: Powers, numerator: fmpq_mpoly) -> float:
         return self.cost(numerator) + self.denominator_cost(powers) if numerator else 0
 
     def sum_cost(self, terms: Mapping[Powers, fmpq_mpoly]) -> float:
-        return sum([self.term_cost(powers, numerator) for powers, numerator in terms.items()])
+        return fsum([self.term_cost(powers, numerator) for powers, numerator in terms.items()])
 
     def widened(
         self, numerator: fmpq_mpoly, powers: Sequence[int], to: Sequence[int]

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import sys
 
 import pytest
 from form_programs import printed
@@ -95,6 +96,12 @@ def test_names_under_patterns_stay_written_out(cli, tmp_path):
         "x^999999/(x+1)",
         "(x^60+1)/(x+y+z+u+v+w+a+b+c)/(x-y)",
         "(" + "+".join(f"a{n}" for n in range(1500)) + ")/(x*(x+1))",
+        "*".join(f"(f[{n}]+x)" for n in range(30)),
+        "1/(" + "+".join(f"1/(a{n}+a{n + 1}+1)" for n in range(30)) + ")",
+        "With[{a0=f[1]+y},"
+        + "".join(f"With[{{a{n + 1}=x*a{n}+y*a{n}+f[2]}}," for n in range(40))
+        + "a40"
+        + "]" * 41,
         "1/(1+" * 1500 + "x" + ")" * 1500,
     ],
     ids=lambda text: text[:20],
@@ -102,7 +109,7 @@ def test_names_under_patterns_stay_written_out(cli, tmp_path):
 def test_hopeless_algebra_is_not_tried(hard):
     run = run_process("shrink", "-e", f"{{{hard},(x^2+2*x+1)/(x+1)}}", timeout=60)
     assert run.status == 0, run.err
-    assert run.out.strip().endswith(",1+x}")
+    assert run.out.strip().rstrip("]").endswith(",1+x}")
 
 
 def test_division_by_zero_names_the_place(cli):
@@ -271,3 +278,17 @@ def test_the_report_of_a_copied_input_has_no_shrunk_entry(cli, tmp_path):
     text = "{q1*q2+q1^2*q2^3,{q1->1/(x^2+3*x*y+17*y^2+12345),q2->1/(x^3-y+54321)}}"
     assert shrunk(cli, tmp_path, text, "--report", report) == text
     assert [entry["status"] for entry in json.loads(report.read_text())["entries"]] == ["kept"]
+
+
+def test_the_rounding_of_sum_does_not_change_the_text(cli, tmp_path, little_work, monkeypatch):
+    """Python 3.12 changed it."""
+
+    def exact_only(terms, start=0):
+        terms = list(terms)
+        assert all(2 * term == int(2 * term) for term in terms if isinstance(term, float))
+        return sum(terms, start)
+
+    for name, module in list(sys.modules.items()):
+        if name.startswith("casbridge.shrinking."):
+            monkeypatch.setattr(module, "sum", exact_only, raising=False)
+    shrunk(cli, tmp_path, random_table(5))
