@@ -1,14 +1,17 @@
 """Gröbner bases of the relations q*d = 1."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from casbridge.algebra.budget import Budget
-from casbridge.algebra.division import Division
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import Ordering, Powers
 from casbridge.algebra.ring import Ring, content, sorted_ring
+
+if TYPE_CHECKING:
+    from casbridge.algebra.division import Division
 
 _MOST_RINGS = 8
 
@@ -43,9 +46,11 @@ class Basis:
         reduced = self.division(ring).remainder(dict(value.in_ring(ring).terms), budget or Budget())
         return FractionSum(ring, value.factors, reduced).in_ring(value.ring)
 
-    def division(self, ring: Ring) -> Division:
+    def division(self, ring: Ring) -> "Division":
         """The ring must be graded, and have the ordering's variables in their order."""
         if ring not in self._divisions:
+            from casbridge.algebra.division import Division
+
             if len(self._divisions) >= _MOST_RINGS:
                 self._divisions.clear()
             self._divisions[ring] = Division(self.ordering, self.elements, ring)

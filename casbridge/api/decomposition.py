@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from flint import fmpq
@@ -155,7 +154,7 @@ class Decomposition(Formula):
 
     def _with_new_denominators(self) -> Decomposition:
         options = self._plan.options
-        options = replace(options, shared=None, settings=options.settings._replace(basis=""))
+        options = options.changed(shared=None, settings=options.settings._replace(basis=""))
         plan = self._plan._replace(options=options, shared_names={})
         return Decomposition._of(self._result, plan)
 
@@ -193,5 +192,5 @@ def decomposition(plan: DecompositionPlan, expression: Expression) -> Decomposit
             ' untouched; to insist, give engine="singular" or engine="flint"'
         )
     if callable(plan.options.coefficients):  # It is meant for the input alone.
-        plan = plan._replace(options=replace(plan.options, coefficients="gather"))
+        plan = plan._replace(options=plan.options.changed(coefficients="gather"))
     return Decomposition._of(result, plan)

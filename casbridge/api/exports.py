@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 from shlex import quote
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -144,7 +143,7 @@ def _check(target: str, chunks: int, prefix: str | None, choices: Choices) -> No
 def _plan(document: Document, for_form: bool, choices: Choices) -> tuple[DecompositionPlan, bool]:
     """How to decompose, and whether the document is itself the list of denominators."""
     options = options_for(choices, Reader(), document.syntax)
-    options = replace(options, settings=options.settings._replace(shared=for_form))
+    options = options.changed(settings=options.settings._replace(shared=for_form))
     listed = as_denominator_list(document) if choices.denominators is None else None
     is_list = listed is not None
     chosen = choices.denominators is not None or choices.shared or choices.blocks
@@ -154,7 +153,7 @@ def _plan(document: Document, for_form: bool, choices: Choices) -> tuple[Decompo
     plan = plan_for_document(own._replace(basis=None), options, document)
     options = plan.options
     if options.method == "leinartas" and options.shared is not None:
-        options = replace(options, method="groebner", shared=lexicographic(options.shared))
+        options = options.changed(method="groebner", shared=lexicographic(options.shared))
     return with_basis(plan._replace(options=options), choices.basis), is_list
 
 

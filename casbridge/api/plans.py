@@ -1,7 +1,6 @@
 """From the options of `apart` to the plan of a decomposition."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from casbridge.algebra.expression import Expression
@@ -140,6 +139,6 @@ def _merged(given: Options, of_set: Options) -> Options:
     """The set's options, except where the call departs from the defaults."""
     default = Options()
     changes = {
-        name: value for name, value in vars(given).items() if value != getattr(default, name)
+        name: value for name, value in given._asdict().items() if value != getattr(default, name)
     }
-    return replace(of_set, **changes)
+    return of_set.changed(**changes)

@@ -1,5 +1,6 @@
 """Running a command, and turning errors into one line and an exit status."""
 
+import atexit
 import gc
 import os
 import signal
@@ -7,6 +8,7 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 from casbridge.cli.commands import build_parser
@@ -96,5 +98,16 @@ def run() -> NoReturn:
         sys.stdout.flush()
     except OSError:  # `main` has reported it, and Python would again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()  # Else Python would look for cycles in all modules before it exits.
-    sys.exit(status)
+    _leave(status)
+
+
+def _leave(status: int) -> NoReturn:
+    """Python would free every module and object first, which takes longer than a small job."""
+    if "threading" in sys.modules or sys.getprofile() or sys.gettrace():
+        # Threads must be waited for, and a profiler has yet to report.
+        gc.freeze()
+        sys.exit(status)
+    atexit._run_exitfuncs()
+    with suppress(OSError):
+        sys.stderr.flush()
+    os._exit(status)

@@ -5,7 +5,6 @@ To add one, list it in `_MODULES`, and let `Options` name it.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
@@ -43,7 +42,7 @@ def _as_written(expression: Expression, options: Options) -> Decomposed:
 
     results = []
     for part in consistent_parts(expression, options.variables):
-        result = _method(options.method_name)(part.expression(), replace(options, verify=False))
+        result = _method(options.method_name)(part.expression(), options.changed(verify=False))
         assert isinstance(result, Decomposed)
         results.append(result._replace(value=rescaled(result.value, part.forms)))
     whole = joined(results)

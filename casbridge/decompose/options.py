@@ -1,8 +1,8 @@
 """What the user may choose about a decomposition."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from numbers import Real
+from typing import Any, NamedTuple
 
 from casbridge.algebra.expression import Expression
 from casbridge.algebra.factor import Factor
@@ -18,17 +18,9 @@ NO_ORDERING_IN_CHOSEN_VARIABLES = (
 )
 
 
-@dataclass(frozen=True)
-class Options:
-    """With a `shared` ordering, all expressions use its denominators instead of their own.
-
-    A `variable` asks for the univariate method, and the four fields after it belong to that method.
-    `variables` ask for the parametric one. The fields that are not at their defaults are the
-    fingerprint of a checkpoint, so their names and their `repr` must stay.
-    """
-
+class _Fields(NamedTuple):
     engine: str = "auto"
-    settings: EngineSettings = EngineSettings()  # noqa: RUF009
+    settings: EngineSettings = EngineSettings()
     shared: Ordering | None = None
     eliminate: tuple[Factor, ...] = ()
     timeout: float | None = None
@@ -43,6 +35,21 @@ class Options:
     variables: tuple[str, ...] = ()
     as_written: bool = False
 
+
+class Options(_Fields):
+    """With a `shared` ordering, all expressions use its denominators instead of their own.
+
+    A `variable` asks for the univariate method, and the four fields after it belong to that method.
+    `variables` ask for the parametric one. The fields that are not at their defaults are the
+    fingerprint of a checkpoint, so their names and their `repr` must stay.
+    """
+
+    __slots__ = ()
+
+    def changed(self, **changes: Any) -> "Options":
+        """Unlike `_replace`, this checks the new combination."""
+        return Options(**self._asdict() | changes)
+
     @property
     def chosen_variables(self) -> tuple[str, ...]:
         return self.variables if self.variable is None else (self.variable,)
@@ -53,7 +60,7 @@ class Options:
             return "one variable"
         return "chosen variables" if self.variables else self.method
 
-    def __post_init__(self) -> None:
+    def __init__(self, *_: Any, **__: Any) -> None:
         if self.method not in METHODS:
             raise InputError(f"unknown method {self.method!r}; choose {' or '.join(METHODS)}")
         if self.chosen_variables:

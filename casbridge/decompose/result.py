@@ -1,18 +1,19 @@
 """What a method hands back."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from casbridge.algebra.expression import Expression
 from casbridge.algebra.expression_text import expression_text
 from casbridge.algebra.factor import Factor
-from casbridge.algebra.factored_sum import FactoredSum
 from casbridge.algebra.fraction_sum import FractionSum
 from casbridge.algebra.ordering import block_ordering
 from casbridge.algebra.ring import sorted_ring
 from casbridge.formats.parsing.source import Syntax
-from casbridge.formats.printing.factored_text import factored_texts
 from casbridge.formats.printing.fraction_text import Abbreviations, fraction_texts
+
+if TYPE_CHECKING:
+    from casbridge.algebra.factored_sum import FactoredSum
 
 
 class Result(Protocol):
@@ -64,7 +65,7 @@ def joined(parts: list[Decomposed]) -> Decomposed:
 class Univariate(NamedTuple):
     """An input that lacks the variable is also held as `unchanged`, to be written as it came."""
 
-    terms: FactoredSum
+    terms: "FactoredSum"
     unchanged: Expression | None = None
     engine: str = "flint"
     fell_back: bool = False
@@ -76,6 +77,8 @@ class Univariate(NamedTuple):
         return self.terms.fraction_count()
 
     def term_texts(self, syntax: Syntax, names: Abbreviations | None) -> Iterator[str]:
+        from casbridge.formats.printing.factored_text import factored_texts
+
         if self.unchanged is not None and names is None and syntax is not Syntax.FORM:
             return iter([expression_text(self.unchanged)])
         return factored_texts(self.terms, syntax, names)

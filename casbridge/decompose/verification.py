@@ -4,7 +4,7 @@ Two different rational functions of degree D agree at one such point with probab
 D/2^61. Each point has a prime of its own.
 """
 
-import threading
+from _thread import _local  # This is `threading.local`, without the time to import `threading`.
 from collections.abc import Callable, Iterable, Iterator
 
 from flint import nmod
@@ -22,7 +22,7 @@ _USES_OF_A_POINT = 1000
 Evaluator = Callable[[Point[nmod]], nmod]
 
 
-class _KeptPoints(threading.local):
+class _KeptPoints(_local):
     """Points serve many checks, because they remember the values of factors and definitions.
 
     That is safe: no input depends on them.

@@ -8,7 +8,6 @@ import os
 import re
 from collections import Counter, deque
 from collections.abc import Iterator
-from hashlib import blake2b
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -38,6 +37,7 @@ from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Place, blank_comments
 from casbridge.formats.printing.neutral_spelling import LooseSpelling, NeutralSpelling
 from casbridge.notices import notify
+from casbridge.system.hashing import blake2b
 
 _ENTRY_OVERHEAD = 30
 # Mathematica needs brackets where FORM has none.

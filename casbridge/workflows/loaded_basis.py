@@ -1,7 +1,6 @@
 """A Gröbner basis that was computed elsewhere."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from casbridge.algebra.basis import Basis
 from casbridge.algebra.buchberger import is_groebner_basis
@@ -33,7 +32,7 @@ def with_loaded_basis(plan: DecompositionPlan, path: str) -> DecompositionPlan:
     ordering = lexicographic(options.shared) if options.method == "leinartas" else options.shared
     basis = load_basis(path, ordering, plan.shared_names)
     settings = options.settings._replace(basis=basis_text(basis))
-    return plan._replace(options=replace(options, settings=settings))
+    return plan._replace(options=options.changed(settings=settings))
 
 
 def load_basis(path: str, ordering: Ordering, names: Mapping[Factor, str]) -> Basis:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from typing import Any
 
 from casbridge.algebra.expression import Expression
@@ -42,10 +41,10 @@ def plan_denominators(
     elif listed is None and blocks is not None:
         listed = read_factors(blocks, reader)
     if listed is None:
-        return DecompositionPlan(replace(options, eliminate=tuple(spurious)), reader.originals, {})
+        return DecompositionPlan(options.changed(eliminate=tuple(spurious)), reader.originals, {})
     names = default_names(listed)
     ordering = shared_ordering(names, spurious, blocks, reader)
-    return DecompositionPlan(replace(options, shared=ordering), reader.originals, names)
+    return DecompositionPlan(options.changed(shared=ordering), reader.originals, names)
 
 
 def _note_absent(variables: Sequence[str], expressions: Iterable[Expression]) -> None:

@@ -23,13 +23,14 @@ from casbridge.formats.documents.flattening import flattened
 from casbridge.formats.parsing.calls import UnbalancedError, closing_bracket
 from casbridge.formats.parsing.source import Place, Syntax
 from casbridge.notices import inform, notify_once
+from casbridge.patterns import lazy_pattern
 
-_FRACTION = re.compile(r"(?<!/)/\s*[A-Za-z(\\]|\^\s*\(?\s*-\s*\d|\b(?:den|rat)\s*\(")
-_CALL_OPENING = re.compile(r'[\[(](?<=\w.)(?![-\w\s,"{}]*[\])])')
-_NAME_AT_END = re.compile(r"\w+\Z")
-_STRING_OR_COMMENT = re.compile(r'"[^"]*"|\(\*.*?\*\)', re.S)
+_FRACTION = lazy_pattern(r"(?<!/)/\s*[A-Za-z(\\]|\^\s*\(?\s*-\s*\d|\b(?:den|rat)\s*\(")
+_CALL_OPENING = lazy_pattern(r'[\[(](?<=\w.)(?![-\w\s,"{}]*[\])])')
+_NAME_AT_END = lazy_pattern(r"\w+\Z")
+_STRING_OR_COMMENT = lazy_pattern(r'"[^"]*"|\(\*.*?\*\)', re.S)
 # The parser looks inside these, or their arguments are the letters of a transcendental function.
-_NO_HIDING_PLACES = re.compile(
+_NO_HIDING_PLACES = lazy_pattern(
     r"den|num|rat|[GHS]|Arc\w+|\w*Gamma|\w*Log|Hypergeometric\w*|Elliptic\w+|Plus|Times|Power"
     r"|Rational|Complex|Subtract|Divide|Minus|Together|(?:Full)?Simplify|Factor|Expand|Cancel"
 )

@@ -7,8 +7,11 @@ from casbridge.formats.parsing.source import Syntax
 
 STRING = r'"(?:[^"\\]|\\.)*+"'
 # Mathematica's letters include a private range of Unicode, and may be written as escapes.
-LETTER = r"(?:[^\W\d]|[$\u2100-\u214f\ue000-\uf8ff]|\\(?:\[[A-Za-z]+\]|:[0-9a-fA-F]{4}))"
+_WIDE_LETTERS = r"\u2100-\u214f\ue000-\uf8ff"
+LETTER = rf"(?:[^\W\d]|[${_WIDE_LETTERS}]|\\(?:\[[A-Za-z]+\]|:[0-9a-fA-F]{{4}}))"
 NAME = rf"{LETTER}(?:\w++|`?{LETTER})*+"
+# The same for ASCII text. Each copy of the wide range takes a millisecond to compile.
+ASCII_NAME = NAME.replace(_WIDE_LETTERS, "")
 FORM_NAME = r"\$?[^\W\d]\w*+"
 
 _SCALE = r"(?P<scale>[-+]?[0-9]+)"

@@ -14,7 +14,7 @@ from casbridge.errors import InputError
 from casbridge.formats.parsing import calls
 from casbridge.formats.parsing.parser import arithmetic_heads, parse_as_written
 from casbridge.formats.parsing.source import Syntax
-from casbridge.formats.parsing.tokens import NAME, STRING
+from casbridge.formats.parsing.tokens import ASCII_NAME, NAME, STRING
 from casbridge.formats.printing.greek import with_named_letters
 from casbridge.notices import notify_once
 
@@ -32,13 +32,14 @@ def _idiom_pattern(syntax: Syntax) -> re.Pattern[str]:
 
 
 @cache
-def _token_pattern(syntax: Syntax) -> re.Pattern[str]:
-    dotted = rf"{NAME}(?:\.{NAME})++"
+def _token_pattern(syntax: Syntax, is_ascii: bool) -> re.Pattern[str]:
+    word = ASCII_NAME if is_ascii else NAME
+    dotted = rf"{word}(?:\.{word})++"
     dot_product = {
         Syntax.FORM: dotted,
         Syntax.MAPLE: rf"\({dotted}\)",
     }.get(syntax, rf"\({dotted}\)|(?<![\^.\])@]){dotted}(?![\^\[.'!(@])")
-    name = r"`[^`]*`|[^\W\d]\w*" if syntax is Syntax.MAPLE else NAME
+    name = r"`[^`]*`|[^\W\d]\w*" if syntax is Syntax.MAPLE else word
     scale = r"(?:\*\^|[eE])[-+]?[0-9]+"
     digits = rf"[0-9]+\.(?!\.)[0-9]*|(?<![\w\])])\.[0-9]+|[0-9]+(?=`|{scale})"
     number = rf"(?:{digits})(?:`+[0-9.]*)?(?:{scale})?"
@@ -56,8 +57,6 @@ class Spelling:
 
     def __init__(self, syntax: Syntax) -> None:
         self.syntax = syntax
-        self._tokens = _token_pattern(syntax)
-        self._idioms = _idiom_pattern(syntax)
         self._spelled: dict[str, str] = {}
         self._originals: dict[str, str] = {}
 
@@ -68,7 +67,8 @@ class Spelling:
         if spelled := self._spelled.get(text):
             return spelled
         parts, position = [], 0
-        while token := self._tokens.search(text, position):
+        tokens = _token_pattern(self.syntax, text.isascii())
+        while token := tokens.search(text, position):
             parts.append(text[position : token.start()])
             try:
                 position = self._end(text, token)
@@ -127,13 +127,13 @@ class Spelling:
         return self.call(head, arguments, is_round)
 
     def _arguments(self, text: str, depth: int) -> str:
-        if self._idioms.search(text):
+        if _idiom_pattern(self.syntax).search(text):
             text = ",".join(map(self.written_out, calls.split_arguments(text)))
         return self.text(text, depth + 1)
 
     def written_out(self, argument: str) -> str:
         """In arithmetic that every dialect has."""
-        if argument[:1] != "{" and self._idioms.search(argument):
+        if argument[:1] != "{" and _idiom_pattern(self.syntax).search(argument):
             with suppress(InputError):
                 return calls.unenclosed(expression_text(parse_as_written(argument, self.syntax)))
         return argument

@@ -8,7 +8,6 @@ import json
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 from casbridge.batch.saved_work import SavedWork
@@ -17,19 +16,13 @@ from casbridge.formats.documents.document import Entry
 from casbridge.formats.documents.files import is_stream
 from casbridge.formats.parsing.source import Syntax
 from casbridge.system.cache import cache_folder
+from casbridge.system.hashing import blake2b
 from casbridge.system.scratch import is_in_scratch_folder
 from casbridge.workflows.tables.outcome import EntryRecord, FinishedEntry
 from casbridge.workflows.tables.task import EntryTask
 
 if TYPE_CHECKING:
-    from hashlib import blake2b
-
     from casbridge.batch.store import Store
-else:
-    try:
-        from _blake2 import blake2b  # What hashlib gives, without the time to load OpenSSL.
-    except ImportError:
-        from hashlib import blake2b
 
 FORMAT_VERSION = 1
 SECONDS_IN_MEMORY = 0.5
@@ -59,10 +52,9 @@ def fingerprint(task: EntryTask, syntax: Syntax | None = None) -> str:
     """Names only options that are not at their default, so that new options break no checkpoint."""
     default = Options()
     chosen = {
-        field.name: repr(value)
-        for field in fields(default)
-        if field.name not in _IRRELEVANT_OPTIONS
-        and (value := getattr(task.options, field.name)) != getattr(default, field.name)
+        name: repr(value)
+        for name, value in task.options._asdict().items()
+        if name not in _IRRELEVANT_OPTIONS and value != getattr(default, name)
     }
     chosen |= {"syntax": (syntax or task.syntax).value, "abbreviate": str(task.abbreviate)}
     return json.dumps(chosen, sort_keys=True)
