@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator
 
 from casbridge.errors import InputError
 from casbridge.formats.dialects.table import ONE_LINE_EACH, WRITERS, converted_chunks
-from casbridge.formats.documents.definition_styles import STYLES, DefinitionStyle
 from casbridge.formats.documents.definitions import check_written_length
 from casbridge.formats.documents.document import (
     Directive,
@@ -16,10 +15,8 @@ from casbridge.formats.documents.document import (
 )
 from casbridge.formats.documents.flattening import flattened_pieces
 from casbridge.formats.documents.left_alone import LeftAlone, obstacle
-from casbridge.formats.documents.nesting import with_rules_in_list
-from casbridge.formats.documents.outline import Outline
 from casbridge.formats.documents.rewrite import Rewrite
-from casbridge.formats.own_layout import is_form_fragment, own_chunks
+from casbridge.formats.own_layout import own_chunks
 from casbridge.formats.parsing.parser import parse
 from casbridge.formats.parsing.source import Syntax
 
@@ -81,25 +78,14 @@ class Target:
     @property
     def has_local_definitions(self) -> bool:
         if self.conversion:
+            from casbridge.formats.documents.definition_styles import STYLES
+
             return self.conversion in STYLES
         return self.document.format not in ONE_LINE_EACH
 
     @property
     def lists_definitions(self) -> bool:
         return bool(self.conversion and WRITERS[self.conversion].lists_definitions)
-
-    def definition_style(self, outline: Outline) -> DefinitionStyle:
-        document = self.document
-        if self.conversion:
-            return STYLES[self.conversion]
-        if document.format is Format.FORM or is_form_fragment(document):
-            return STYLES["form"]
-        if outline.suits_mathematica and outline.statements == 1:
-            return STYLES["mathematica"]
-        if outline.exports_symbols:
-            return STYLES["package"]
-        syntax = document.source_syntax()
-        return STYLES["plain" if syntax is Syntax.FORM else syntax.value]
 
     def spelled(self) -> Callable[[str], str]:
         """Turns a text of the document into one of the target's language."""
@@ -108,10 +94,6 @@ class Target:
         from casbridge.formats.printing.program_spellings import SPELLINGS
 
         return SPELLINGS[Syntax(self.conversion)](self.document.source_syntax()).text
-
-    def as_written(self, document: Document) -> Document:
-        """With the statements that the output will have."""
-        return with_rules_in_list(document) if self.conversion not in (None, "form") else document
 
     def chunks(self, rewrite: Rewrite) -> Iterator[str]:
         if self.conversion:

@@ -1,6 +1,5 @@
 """Writing a document with new texts for its entries, in its own format or in another."""
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from typing import TextIO
@@ -8,33 +7,22 @@ from typing import TextIO
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.errors import InputError
 from casbridge.formats.dialects.table import ONE_LINE_EACH, WRITERS
-from casbridge.formats.documents.definition_styles import JSON_COSTS, RULES_NOTE
 from casbridge.formats.documents.document import (
     Document,
     Entry,
     Format,
     Label,
     ListStart,
-    Replay,
     SumStart,
 )
 from casbridge.formats.documents.files import atomic_output, is_stream
 from casbridge.formats.documents.left_alone import has_fraction
-from casbridge.formats.documents.naming import NamingStyle, enclosed
-from casbridge.formats.documents.outline import Outline
 from casbridge.formats.documents.rewrite import Rewrite
 from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.printing.fraction_text import Abbreviations, inverse_text
 from casbridge.formats.target import OUTPUT_FORMATS, Target
 
-__all__ = [
-    "OUTPUT_FORMATS",
-    "check_rules_path",
-    "entry_syntax",
-    "naming_style",
-    "no_rules",
-    "write_document",
-]
+__all__ = ["OUTPUT_FORMATS", "entry_syntax", "write_document"]
 
 # Names in this much of the input are tried before the work starts, and the rest on writing.
 _TRIAL_CHARACTERS = 100_000
@@ -53,14 +41,6 @@ def entry_syntax(
         ):
             pass
     return target.syntax
-
-
-def naming_style(document: Document, to: str | None, beside: bool = False) -> NamingStyle | None:
-    """How the texts may use definitions, or None if the output format cannot hold any."""
-    target = Target(document, to)
-    if target.lists_definitions and not beside:
-        return NamingStyle(JSON_COSTS, document.examined(Outline))
-    return _naming_style(target, document, beside)
 
 
 def write_document(
@@ -104,11 +84,15 @@ def write_document(
 
             files.enter_context(atomic_output(factors_path(path))).write(factors_text(rewrite))
         if beside:
+            from casbridge.formats.writing_definitions import check_rules_path, with_rules_beside
+
             check_rules_path(document, path, beside)
             rules_output = rules_output or files.enter_context(atomic_output(beside))
-            chunks = _with_rules_beside(target, rewrite, path, beside, rules_output)
+            chunks = with_rules_beside(target, rewrite, path, beside, rules_output)
         elif rewrite.definitions or (compact and definitions is not None):
-            chunks = _self_contained(target, rewrite)
+            from casbridge.formats.writing_definitions import self_contained
+
+            chunks = self_contained(target, rewrite)
         else:
             chunks = target.chunks(rewrite)
         last = ""
@@ -118,69 +102,6 @@ def write_document(
         if not last.endswith("\n"):
             output.write("\n")
     target.report()
-
-
-def check_rules_path(document: Document, path: str | None, beside: str) -> None:
-    """Refuse a file of definitions that cannot be read back, or that would destroy another."""
-    if beside == "-" or (is_stream(beside) and not os.path.isdir(beside)):
-        raise InputError("--definitions takes the name of a file")
-    source, output = os.path.realpath(document.name), path and os.path.realpath(path)
-    taken = [source, output]
-    if document.pair and source != output:
-        taken.append(os.path.realpath(document.pair[1].name))
-    if os.path.realpath(beside) in taken:
-        raise InputError(f"the definitions would replace {beside}; give them a file of their own")
-
-
-def no_rules(document: Document) -> str:
-    """A file of definitions that has none, for the document in its own format."""
-    return Target(document, None).definition_style(document.examined(Outline)).rules(())
-
-
-def _naming_style(target: Target, document: Document, beside: bool) -> NamingStyle | None:
-    if not target.has_local_definitions:
-        return None
-    outline = target.as_written(document).examined(Outline)
-    style = target.definition_style(outline)
-    if beside:
-        return NamingStyle(style.costs_beside, outline)
-    if style.in_brackets:
-        return NamingStyle(style.costs, outline, outline.block_places)
-    return NamingStyle(style.costs, outline, () if target.conversion else outline.barrier_places)
-
-
-def _self_contained(target: Target, rewrite: Rewrite) -> Iterator[str]:
-    naming = _naming_style(target, rewrite.document, beside=False)
-    if naming is None:
-        if rewrite.definitions and not target.lists_definitions:
-            raise InputError("this format holds no definitions; add --inline, or --to mathematica")
-        return target.chunks(rewrite)
-    style, definitions = target.definition_style(naming.outline), rewrite.definitions
-    masters = naming.master_names(dict(definitions)) if rewrite.is_compact else {}
-    definitions += tuple((name, master) for master, name in masters.items())
-    document = target.as_written(rewrite.document)
-    unmarked = document.pieces
-    pieces = Replay(lambda: naming.outline.with_blocks(unmarked, style.in_brackets))
-    if target.conversion != "form":  # That writer marks its one block itself.
-        document = document._replace(pieces=pieces)
-    marked = rewrite._replace(document=document, master_names=masters)
-    return enclosed(
-        target.chunks(marked), definitions, style, not style.in_brackets, target.spelled()
-    )
-
-
-def _with_rules_beside(
-    target: Target, rewrite: Rewrite, path: str | None, beside: str, rules_output: TextIO
-) -> Iterator[str]:
-    """The main file names the other by a path from its own folder, so that they move together."""
-    if not target.has_local_definitions:
-        raise InputError("this format has no file of definitions; add --to mathematica or form")
-    style, spelled = target.definition_style(rewrite.document.examined(Outline)), target.spelled()
-    rules = tuple((name, spelled(text)) for name, text in rewrite.definitions)
-    rules_output.write(style.rules(rules))
-    folder = os.path.dirname(path) if path and not is_stream(path) else ""
-    yield style.comment.format(f"{RULES_NOTE} {os.path.relpath(beside, folder or os.curdir)}")
-    yield from target.chunks(rewrite)
 
 
 def _needs_local_names(target: Target) -> bool:

@@ -12,7 +12,8 @@ from casbridge.formats.documents.document import Document, Entry
 from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.documents.naming import NamingStyle
 from casbridge.formats.parsing.source import Syntax
-from casbridge.formats.writing import entry_syntax, naming_style, write_document
+from casbridge.formats.writing import entry_syntax, write_document
+from casbridge.formats.writing_definitions import naming_style
 
 _Printer = Callable[[Expression], str]
 

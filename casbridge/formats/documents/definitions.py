@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from casbridge import limits
@@ -62,6 +61,8 @@ def in_order_of_use(definitions: Iterable[tuple[str, str]], place: Place) -> Def
     uses = {name: sorted(names_in(text) & texts.keys()) for name, text in texts.items()}
     if not any(uses.values()):
         return tuple(texts.items())
+    from graphlib import CycleError, TopologicalSorter
+
     try:
         return tuple((name, texts[name]) for name in TopologicalSorter(uses).static_order())
     except CycleError as cycle:

@@ -21,13 +21,8 @@ from casbridge.formats.parsing.source import Syntax
 from casbridge.formats.parsing.text_source import FileSource, StringSource
 from casbridge.formats.reading import open_document
 from casbridge.formats.rule_files import WithNote
-from casbridge.formats.writing import (
-    check_rules_path,
-    entry_syntax,
-    naming_style,
-    no_rules,
-    write_document,
-)
+from casbridge.formats.writing import entry_syntax, write_document
+from casbridge.formats.writing_definitions import check_rules_path, naming_style, no_rules
 from casbridge.notices import collecting_notices, inform
 from casbridge.shrinking.settings import Names, Notation, effort_level
 from casbridge.system.scratch import scratch_folder

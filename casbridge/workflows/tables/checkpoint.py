@@ -4,7 +4,6 @@ Format version 1 is a `Store` of kind "checkpoint". An entry's key holds its `En
 object, with the number of its parts; `KEY/N` holds part N of its text, in UTF-8 and zlib.
 """
 
-import json
 import os
 import re
 from collections.abc import Iterable
@@ -50,6 +49,8 @@ def entry_key(entry: Entry) -> str:
 
 def fingerprint(task: EntryTask, syntax: Syntax | None = None) -> str:
     """Names only options that are not at their default, so that new options break no checkpoint."""
+    import json  # Slow to import, and a short run has no file.
+
     default = Options()
     chosen = {
         name: repr(value)
@@ -94,11 +95,15 @@ class _StoredEntries(NamedTuple):
         return "checkpoint", FORMAT_VERSION, fingerprint(self.task)
 
     def items(self, key: str, value: _Saved) -> dict[str, str | bytes]:
+        import json
+
         parts: dict[str, str | bytes] = {f"{key}/{n}": part for n, part in enumerate(value.parts)}
         record = json.dumps({**value.record._asdict(), "parts": len(parts)})
         return parts | {key: record, _INPUT_KEY: self.stamp}
 
     def read(self, store: "Store", key: str) -> _Saved | None:
+        import json
+
         if (text := store.get(key)) is None:
             return None
         stored = json.loads(text)
@@ -111,7 +116,8 @@ class _StoredEntries(NamedTuple):
 
 class Checkpoint:
     def __init__(self, place: CheckpointPlace, task: EntryTask, stamp: str) -> None:
-        alike = set(_WRITTEN_ALIKE) - {task.syntax} if task.syntax in _WRITTEN_ALIKE else ()
+        may_differ = task.syntax in _WRITTEN_ALIKE and place.path and os.path.exists(place.path)
+        alike = set(_WRITTEN_ALIKE) - {task.syntax} if may_differ else ()
         others = {fingerprint(task, syntax): syntax for syntax in alike}
         form = _StoredEntries(task, stamp)
         self._work = work = SavedWork(*place, form, SECONDS_IN_MEMORY, others)

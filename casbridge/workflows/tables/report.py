@@ -1,6 +1,5 @@
 """What became of each entry: the summary line and the JSON report."""
 
-import json
 import os
 from collections import Counter
 from typing import TextIO
@@ -65,7 +64,7 @@ class Summary:
                 "fell_back": bool(facts and facts.fell_back),
                 "error": error,
             }
-            self._report.write(f"{',' if index else ''}\n{json.dumps(record)}")
+            self._report.write(f"{',' if index else ''}\n{_json(record)}")
 
     def finish(self, seconds: float) -> None:
         if self._report:
@@ -77,7 +76,7 @@ class Summary:
                 "terms": self.terms,
                 "seconds": round(seconds, 3),
             }
-            self._report.write(f'\n],\n"total": {json.dumps(total)}}}\n')
+            self._report.write(f'\n],\n"total": {_json(total)}}}\n')
 
     def fallback_line(self) -> str:
         count, named = len(self.fallbacks), ", ".join(self.fallbacks[:_MOST_NAMED])
@@ -114,3 +113,9 @@ def check_report_path(report: str | None, source: str | None, destination: str |
     for role, path in ("input", source), ("output", destination):
         if path and os.path.realpath(path) == os.path.realpath(report):
             raise InputError(f"the report would replace the {role} file {path}")
+
+
+def _json(value: object) -> str:
+    import json  # Slow to import, and most runs write no report.
+
+    return json.dumps(value)

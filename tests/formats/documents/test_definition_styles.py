@@ -5,7 +5,8 @@ from form_programs import printed
 from table_samples import saved
 
 from casbridge.formats.reading import open_document
-from casbridge.formats.writing import naming_style, write_document
+from casbridge.formats.writing import write_document
+from casbridge.formats.writing_definitions import naming_style
 from casbridge.workflows.comparison import Comparison
 
 from mathics_judge import evaluate_in_mathics

@@ -9,7 +9,8 @@ from table_samples import SAMPLES, saved
 
 from casbridge.formats.documents.master_sums import compact_term
 from casbridge.formats.reading import open_document, text_document
-from casbridge.formats.writing import naming_style, write_document
+from casbridge.formats.writing import write_document
+from casbridge.formats.writing_definitions import naming_style
 from casbridge.workflows.comparison import Comparison
 
 from support import same_value
