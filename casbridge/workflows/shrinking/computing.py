@@ -57,8 +57,8 @@ class Computation:
         count = characters / self._task.effort.window_characters
         searches_dominate = self._task.effort.work_per_character > 1
         few = 2 * (self._jobs or available_cores()) if searches_dominate else 1
-        with Progress("entries", characters) as progress:
-            waiting = self._unfinished(windows, progress)
+        with Progress("entries" if count > few else "pieces", characters) as progress:
+            waiting = self._unfinished(windows, progress, counts_entries=count > few)
             if count > few:
                 self._run_windows(waiting, progress)
             else:
@@ -68,10 +68,12 @@ class Computation:
     def texts(self, key: str) -> ShortTexts:
         return ShortTexts(*json.loads(self._saved[f"window/{key}"]))
 
-    def _unfinished(self, windows: Iterable[Job], progress: Progress) -> Iterator[Job]:
+    def _unfinished(
+        self, windows: Iterable[Job], progress: Progress, counts_entries: bool
+    ) -> Iterator[Job]:
         for job in windows:
             if f"window/{job.key}" in self._saved:
-                progress.skip(job.characters, len(job.entries))
+                progress.skip(job.characters, len(job.entries) if counts_entries else 0)
             else:
                 yield job
 
@@ -123,8 +125,7 @@ class Computation:
             work = sum(search.work + 1 for search in searches)
             for search, forms in zip(searches, self._forms(searches, work), strict=True):
                 share = min((search.work + 1) / work * job.characters, job.characters - reported)
-                count = len(job.entries) / job.characters
-                progress.advance(int((reported + share) * count) - int(reported * count), share)
+                progress.advance(1, share)
                 reported += share
                 yield forms
 

@@ -9,6 +9,7 @@ import pytest
 from form_programs import printed
 from table_samples import SAMPLES, saved
 
+from casbridge.batch import progress
 from casbridge.shrinking import search, settings
 from casbridge.workflows.shrinking import computing, names, tasks
 
@@ -292,3 +293,9 @@ def test_the_rounding_of_sum_does_not_change_the_text(cli, tmp_path, little_work
         if name.startswith("casbridge.shrinking."):
             monkeypatch.setattr(module, "sum", exact_only, raising=False)
     shrunk(cli, tmp_path, random_table(5))
+
+
+def test_progress_within_one_entry_counts_pieces(cli, tmp_path, little_work, monkeypatch, caplog):
+    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0)
+    shrunk(cli, tmp_path, "f[1]*(x^2+y)/(x+y)/x+f[2]*(x^3+y)/(x-y)/y")
+    assert "1 piece in" in caplog.text
