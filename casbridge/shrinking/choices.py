@@ -1,6 +1,6 @@
 """Choosing among equal forms, where what several of them share is written only once."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from casbridge.shrinking.graph import Graph, Term, multiplied, number_size, raised
@@ -17,8 +17,8 @@ class Choices:
         self._prices = prices
         self.options: dict[int, list[Term]] = {}
         self._chosen: dict[int, int] = {}
-        self._uses: Counter[int] = Counter()
-        self._sizes: dict[int, float] = {}
+        self._uses: defaultdict[int, int] = defaultdict(int)
+        self._contents: dict[int, tuple[float, list[int]]] = {}
 
     def placeholder(self) -> Term:
         node = self._graph.symbol(f"\0{len(self.options)}")
@@ -52,25 +52,28 @@ class Choices:
         """Add or remove a use of the term, and return the size that this adds or removes."""
         uses, name = self._uses, self._prices.name
         size = self._own_size([term])
-        pending = [node for node, _ in term[0]]
+        pending = self._children([term])
         while pending:
             node = pending.pop()
-            terms = self._terms(node)
-            if not terms:
-                continue
             others = uses[node] - (step < 0)
             uses[node] += step
             if others and name is not None:
                 size += name if others > 1 else 3 * name + self._prices.definition - 2
                 continue
-            if node in self.options:
-                size += self._own_size(terms) - 1
-            else:
-                if node not in self._sizes:
-                    self._sizes[node] = self._own_size(terms) + 1
-                size += self._sizes[node]
-            pending += [child for monomial, _, _ in terms for child, _ in monomial]
+            own, children = self._contents.get(node) or self._content(node)
+            size += own
+            pending += children
         return size
+
+    def _content(self, node: int) -> tuple[float, list[int]]:
+        """A node's own size, and its children other than variables."""
+        terms = self._terms(node)
+        size = self._own_size(terms) + (-1 if node in self.options else 1)
+        self._contents[node] = size, self._children(terms)
+        return self._contents[node]
+
+    def _children(self, terms: Iterable[Term]) -> list[int]:
+        return [node for monomial, _, _ in terms for node, _ in monomial if self._terms(node)]
 
     def size(self, term: Term) -> float:
         """What the term would add."""
@@ -98,6 +101,7 @@ class Choices:
                 best, least = index, size
         self.count(options[best], 1)
         self._chosen[node] = best
+        self._contents.pop(node, None)
         return best != current
 
     def resolved(self, roots: Sequence[Term], target: Graph) -> list[Term]:

@@ -30,7 +30,8 @@ def term_count(value: FractionSum) -> int:
 
 
 class Pieces:
-    """A piece's size is the number of its terms and of its denominators."""
+    """A piece's size is the number of its terms and of its denominators. Each further fraction
+    counts as three terms."""
 
     def __init__(self) -> None:
         self.values: list[FractionSum] = []
@@ -47,5 +48,5 @@ class Pieces:
         if key not in self._numbers:
             self._numbers[key] = len(self.values)
             self.values.append(FractionSum(value.ring, value.factors, terms))
-            self.sizes.append(term_count(value) + len(value.factors))
+            self.sizes.append(term_count(value) + len(value.factors) + 3 * (len(terms) - 1))
         return scale, self._numbers[key]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 _WORK_PER_SEARCH = 150
 _WORK_PER_TERM = 20
 # Where pieces are shared, this much work on them gains more than any optional search.
-_PEELING_PER_TERM = 100
+_PEELING_PER_TERM = 50
 # A coefficient with more terms than this for each of its pieces is always shorter in pieces.
 _TERMS_PER_PIECE = 30
 

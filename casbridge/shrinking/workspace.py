@@ -74,8 +74,11 @@ class Workspace:
         return {powers: self.converted(top, names) for powers, top in value.terms.items()}
 
     def factorized(self, polynomial: fmpq_mpoly) -> Factorization:
-        self.budget.charge(15 + len(polynomial))
-        return factorized(polynomial)
+        number, factors = factorized(polynomial)
+        # Lifting true factors takes FLINT much longer than showing that there are none.
+        lifted = sum([len(factor) > 1 for factor, _ in factors])
+        self.budget.charge((30 + 1.5 * len(polynomial)) * max(lifted, 1))
+        return number, factors
 
     def cost(self, polynomial: fmpq_mpoly) -> float:
         """The estimated size of a numerator, factored and nested, with the sign before it."""
