@@ -36,7 +36,7 @@ _MORE_FOR_NONLINEAR = 5
 
 
 class Search(NamedTuple):
-    """See `Effort` for the work. Poles in the `regulators` are taken off either first or not at all."""
+    """See `Effort` for the work. Poles in the `regulators` are taken off first, or not at all."""
 
     value: FractionSum
     prices: Prices
@@ -87,7 +87,8 @@ class _Competition:
     def run(self, polishing_work: int) -> None:
         space, whole = self._space, self.best
         if len(whole) > 1:
-            self._offer(recombined(space, whole, _REACH))
+            for reach in range(1, _REACH + 1):  # The nearest terms gain most for their work.
+                self._offer(recombined(space, self.best, reach))
             whole = {}
             with suppress(OverBudgetError):
                 whole = together(space, self.best)
