@@ -14,7 +14,7 @@ from typing import NamedTuple, TextIO
 from casbridge.batch.chunks import Scheduler
 from casbridge.batch.saved_texts import SavedTexts
 from casbridge.errors import InputError, VerificationError
-from casbridge.formats.documents.document import Document
+from casbridge.formats.documents.document import Document, Format
 from casbridge.formats.documents.files import atomic_output
 from casbridge.formats.documents.naming import NamingStyle
 from casbridge.formats.parsing.source import Syntax
@@ -230,7 +230,7 @@ class _Run:
     def shorter_of_input_and(self, draft: Files) -> Files:
         """The input competes if it has the format and the kind of definitions that are wanted."""
         document, settings, given = self._document, self._settings, self._input
-        if given is None or settings.to is not None:
+        if given is None or settings.to not in (None, _own_format(document)):
             return draft
         if document.pair:
             suits = bool(settings.definitions)
@@ -257,6 +257,12 @@ class _Run:
             for entry, text in zip(self._document.entries(), self._texts(), strict=True):
                 summary.describe(entry, None if is_input else text, failures.get(entry.text))
         return summary
+
+
+def _own_format(document: Document) -> str:
+    """As `--to` names it."""
+    is_list = document.format is Format.LISTS
+    return document.source_syntax().value if is_list else document.format.value
 
 
 def _created(path: Path) -> TextIO:

@@ -299,3 +299,8 @@ def test_progress_within_one_entry_counts_pieces(cli, tmp_path, little_work, mon
     monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0)
     shrunk(cli, tmp_path, "f[1]*(x^2+y)/(x+y)/x+f[2]*(x^3+y)/(x-y)/y")
     assert "1 piece in" in caplog.text
+
+
+def test_naming_the_own_format_does_not_make_a_file_longer(cli, tmp_path):
+    text = "{f[1]->2x y,f[2]->3y z}"
+    assert shrunk(cli, tmp_path, text, "--to", "mathematica").strip() == text
