@@ -10,7 +10,7 @@ from casbridge.algebra.expression import Expression, Polynomial
 from casbridge.algebra.expression_text import unknown_names
 from casbridge.api.decomposition import decomposition
 from casbridge.api.denominator_set import DenominatorSet
-from casbridge.api.plans import Choices, options_for, plan_for
+from casbridge.api.plans import ApartChoices, options_for, plan_for
 from casbridge.api.table import Table, as_table
 from casbridge.decompose.multivariate.groebner import over_shared_factors
 from casbridge.errors import InputError
@@ -139,7 +139,7 @@ def apart(
     given = {name: value for name, value in locals().items() if name != "expression"}
     if isinstance(expression, PathLike | Table):
         return as_table(expression).apart(**given)
-    choices = Choices(**given)
+    choices = ApartChoices(**given)
     reader = Reader()
     options = options_for(choices, reader)
     nested = reader.nested(expression)

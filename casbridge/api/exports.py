@@ -7,7 +7,7 @@ from shlex import quote
 from time import perf_counter
 from typing import TYPE_CHECKING
 
-from casbridge.api.plans import Choices, options_for, plan_for_document
+from casbridge.api.plans import ApartChoices, options_for, plan_for_document
 from casbridge.api.table_output import output_for
 from casbridge.decompose.multivariate.leinartas import lexicographic
 from casbridge.engines.form.jobs import INCLUDE_FILE
@@ -81,7 +81,7 @@ def collect(
 
 
 def export(
-    table: Table, target: str, folder: str, chunks: int, prefix: str | None, choices: Choices
+    table: Table, target: str, folder: str, chunks: int, prefix: str | None, choices: ApartChoices
 ) -> str:
     _check(target, chunks, prefix, choices)
     document, source = table._document, table._text()
@@ -106,7 +106,7 @@ def export_rules(
     target: str,
     folder: str,
     prefix: str | None,
-    choices: Choices,
+    choices: ApartChoices,
     statements: str | None,
     values: Values,
     series: SeriesOrder | None,
@@ -128,7 +128,7 @@ def export_rules(
     return export_form_table(folder, document, request, statements, others, plan_for, prefix)
 
 
-def _check(target: str, chunks: int, prefix: str | None, choices: Choices) -> None:
+def _check(target: str, chunks: int, prefix: str | None, choices: ApartChoices) -> None:
     if target not in ("form", "singular"):
         raise InputError(f"unknown target {target!r}; choose form or singular")
     if chunks < 1:
@@ -136,11 +136,13 @@ def _check(target: str, chunks: int, prefix: str | None, choices: Choices) -> No
     if target != "form" and (prefix or choices.var is not None):
         raise InputError("var and prefix are for the target form")
     for name in _NOT_IN_SCRIPTS:
-        if getattr(choices, name) != Choices._field_defaults[name]:
+        if getattr(choices, name) != ApartChoices._field_defaults[name]:
             raise InputError(f"exported jobs do not have the option {name}")
 
 
-def _plan(document: Document, for_form: bool, choices: Choices) -> tuple[DecompositionPlan, bool]:
+def _plan(
+    document: Document, for_form: bool, choices: ApartChoices
+) -> tuple[DecompositionPlan, bool]:
     """How to decompose, and whether the document is itself the list of denominators."""
     options = options_for(choices, Reader(), document.syntax)
     options = options.changed(settings=options.settings._replace(shared=for_form))

@@ -18,7 +18,7 @@ from casbridge.workflows.planning import plan_denominators, with_basis
 from casbridge.workflows.tables.shared_factors import factors_in_entries
 
 
-class Choices(NamedTuple):
+class ApartChoices(NamedTuple):
     """The options of `apart`, as the user gave them."""
 
     var: Any = None
@@ -52,7 +52,7 @@ def runner_settings(runner: str, image: str | None, memory: str | None) -> Engin
     )
 
 
-def options_for(choices: Choices, reader: Reader, syntax: Syntax | None = None) -> Options:
+def options_for(choices: ApartChoices, reader: Reader, syntax: Syntax | None = None) -> Options:
     """`syntax` is that of the file, if the input is one."""
     settings = runner_settings(choices.runner, choices.image, choices.memory)
     coefficients = choices.coefficients
@@ -79,7 +79,7 @@ def options_for(choices: Choices, reader: Reader, syntax: Syntax | None = None) 
 
 
 def plan_for(
-    choices: Choices,
+    choices: ApartChoices,
     options: Options,
     reader: Reader,
     expressions: Callable[[], Iterable[Expression]],
@@ -100,7 +100,9 @@ def plan_for(
     return with_basis(plan, choices.basis)
 
 
-def plan_for_document(choices: Choices, options: Options, document: Document) -> DecompositionPlan:
+def plan_for_document(
+    choices: ApartChoices, options: Options, document: Document
+) -> DecompositionPlan:
     if choices.shared and choices.denominators is None and not options.chosen_variables:
         choices = choices._replace(
             denominators=factors_in_entries(document.entries(), options.timeout)

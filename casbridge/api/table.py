@@ -204,12 +204,12 @@ class Table(TableContents):
             keep_smaller: keep an entry as it was if it would grow.
             options: those of `casbridge.apart`, such as `method`, `engine` and `timeout`.
         """
-        from casbridge.api.plans import Choices, options_for, plan_for_document
+        from casbridge.api.plans import ApartChoices, options_for, plan_for_document
         from casbridge.workflows.inputs import Reader
         from casbridge.workflows.tables.run import TableSettings, decompose_table
 
         started, document = perf_counter(), self._document
-        choices = Choices(var, **options)
+        choices = ApartChoices(var, **options)
         own_options = options_for(choices, Reader(), document.syntax)
         with self._output(output, to, progress) as result:
             plan = plan_for_document(choices, own_options, document)
@@ -364,9 +364,9 @@ class Table(TableContents):
             options: those of `casbridge.apart` that choose the denominators and the engine.
         """
         from casbridge.api.exports import export, export_rules
-        from casbridge.api.plans import Choices
+        from casbridge.api.plans import ApartChoices
 
-        folder, choices = os.fspath(output), Choices(var, **options)
+        folder, choices = os.fspath(output), ApartChoices(var, **options)
         if table or values or series:
             return export_rules(self, target, folder, prefix, choices, table, values, series)
         return export(self, target, folder, chunks, prefix, choices)

@@ -119,7 +119,9 @@ class Comparison:
         for piece in self._documents[side].pieces:
             text = ""
             if isinstance(piece, Label):
-                label, text = piece.name, piece.options and f"{piece.options},{piece.name}"
+                label = piece.name
+                if piece.options:  # A wildcard is part of the name.
+                    text = label if piece.options in label else f"{piece.options},{label}"
             elif isinstance(piece, Unread):
                 text = _FORM_COMMENT.sub("", piece) if self._is_flat else piece
             elif isinstance(piece, WrapperStart):

@@ -7,7 +7,7 @@ import pytest
 
 import casbridge
 from casbridge.api import types
-from casbridge.api.plans import Choices
+from casbridge.api.plans import ApartChoices
 from casbridge.cli.calling import READING_OPTIONS
 from casbridge.cli.commands import COMMANDS, build_parser
 from casbridge.cli.main import main
@@ -89,5 +89,5 @@ def test_every_flag_and_choice_is_one_of_python(command):
 def test_apart_has_the_same_options_for_expressions_and_for_tables():
     parameters = dict(inspect.signature(casbridge.apart).parameters)
     del parameters["expression"]
-    assert {name: each.default for name, each in parameters.items()} == Choices._field_defaults
+    assert {name: each.default for name, each in parameters.items()} == ApartChoices._field_defaults
     assert parameters.keys() - {"var"} == types.ApartOptions.__annotations__.keys()
