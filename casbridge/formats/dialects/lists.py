@@ -22,13 +22,14 @@ from casbridge.formats.parsing.source import (
 from casbridge.formats.parsing.survey import Survey
 from casbridge.formats.parsing.text_source import StringSource, TextSource
 from casbridge.formats.statements.splitter import NotAloneError, StatementSplitter, Streaming
-from casbridge.patterns import lazy_pattern
+from casbridge.patterns import contains, lazy_pattern
 
 _ABBREVIATION_RULE = lazy_pattern(r"q1\s*->")
 # Each starts with a fixed character, which makes the search quick.
-_SIGNS_OF_LISTS_IN_EXPRESSIONS = [
-    re.compile(pattern) for pattern in (r"\}\s*[-+*/.^\[=]", r"\](?:[\])]+\s*[-+*/.]|\s*/[/.])")
-]
+_SIGNS_OF_LISTS_IN_EXPRESSIONS = {
+    "}": lazy_pattern(r"\}\s*[-+*/.^\[=]"),
+    "]": lazy_pattern(r"\](?:[\])]+\s*[-+*/.]|\s*/[/.])"),
+}
 
 
 def read(source: TextSource, survey: Survey) -> Reading:
@@ -72,9 +73,12 @@ def list_pieces(
     is_small = size <= LARGEST_KEPT_IN_MEMORY
     needs_trial, streaming = is_small, Streaming()
     for block in source.blocks():
-        if "q1" in block and _ABBREVIATION_RULE.search(block):
+        if contains(block, "q1") and _ABBREVIATION_RULE.search(block):
             streaming = Streaming(lists=False)
-        needs_trial = needs_trial or any(s.search(block) for s in _SIGNS_OF_LISTS_IN_EXPRESSIONS)
+        needs_trial = needs_trial or any(
+            mark in block and sign.search(block)
+            for mark, sign in _SIGNS_OF_LISTS_IN_EXPRESSIONS.items()
+        )
 
     def splitter(known: Definitions) -> StatementSplitter:
         return StatementSplitter(source, syntax, streaming, in_depth, known)

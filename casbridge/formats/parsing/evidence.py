@@ -3,6 +3,8 @@
 import re
 from enum import Flag, auto
 
+from casbridge.patterns import contains_any
+
 
 class Sign(Flag):
     NONE = 0
@@ -60,7 +62,7 @@ class Evidence:
             bare = re.sub(r'"[^"\n]*"', '""', bare)
         self._start += bare[: _START - len(self._start)]
         for sign, clues, pattern in _PATTERNS:
-            if sign not in self.signs and any(clue in bare for clue in clues):
+            if sign not in self.signs and contains_any(bare, clues):
                 self.signs |= sign if re.search(pattern, bare) else Sign.NONE
 
     def dialect(self, file_name: str | None) -> str:

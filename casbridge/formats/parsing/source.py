@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from casbridge.errors import InputError
 from casbridge.formats.parsing.evidence import Evidence
-from casbridge.patterns import lazy_pattern
+from casbridge.patterns import contains, lazy_pattern
 
 
 class Syntax(Enum):
@@ -67,7 +67,7 @@ def blank_comments(text: str, place: Place | None) -> str:
 
     An unclosed comment is an error if the text has a `place`.
     """
-    if "(*" not in text:
+    if not contains(text, "(*"):
         return text
     pieces: list[str] = []
     copied = 0

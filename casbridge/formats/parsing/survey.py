@@ -7,7 +7,7 @@ from casbridge.errors import InputError
 from casbridge.formats.parsing.evidence import Evidence
 from casbridge.formats.parsing.source import Syntax, blank_comments, open_comment_depth
 from casbridge.formats.parsing.text_source import FileSource, TextSource
-from casbridge.patterns import lazy_pattern
+from casbridge.patterns import contains, lazy_pattern
 
 _HEAD = 1 << 16
 _DEN = lazy_pattern(r"\bden\s*\(")
@@ -36,7 +36,7 @@ def surveyed(
         text = "(*" * open_comments + tail + block
         bare = blank_comments(text, None)
         evidence.add(text, bare)
-        has_den = has_den or ("den" in text and bool(_DEN.search(text)))
+        has_den = has_den or (contains(text, "den") and bool(_DEN.search(text)))
         open_comments = 0 if bare is text else open_comment_depth(text)
         # Enough to see a sign across two blocks, without starting inside a name.
         tail = re.sub(r"^\w+", "z", bare[-64:]) + " *" * (open_comments > 0 and text[-1] == "*")

@@ -13,7 +13,7 @@ from typing import IO, Protocol
 from casbridge import limits
 from casbridge.errors import InputError
 from casbridge.formats.parsing.source import Place, blank_comments, open_comment_depth
-from casbridge.patterns import lazy_pattern
+from casbridge.patterns import contains, lazy_pattern
 
 BLOCK = 1 << 18
 # A small gzip file can hold gigabytes of spaces. A block is blank if every so many bytes are.
@@ -153,7 +153,7 @@ class _LegacyComments:
                 where = place.advanced(block, 0, byte.start() - len(before))
                 raise _not_text(where, ord(byte[0]) - 0xDC00, "utf-8")
             block = re.sub(_RAW_BYTE, _as_latin, block)
-        self._depth = open_comment_depth(text) if "(*" in text else 0
+        self._depth = open_comment_depth(text) if contains(text, "(*") else 0
         line = text[max(text.rfind("\n"), 0) :]
         self._is_in_line_comment = len(line) < _LONGEST_COMMENT and bool(_LINE_COMMENT.search(line))
         self._last = "" if text.endswith(("(*", "*)")) else text[-1:]

@@ -24,3 +24,7 @@ def take_definitions(scanner: Scanner, syntax: Syntax) -> tuple[list[tuple[str, 
         text, _, mark = take_expression(scanner, syntax)
         definitions.append((name[1], text))
     return definitions, mark
+
+
+def is_list(text: str) -> bool:
+    return text.startswith("{") or text.endswith("}")

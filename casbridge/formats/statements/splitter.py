@@ -35,10 +35,10 @@ from casbridge.formats.statements.local_definitions import (
     END_USE,
     LET_OR_USE,
     WITH,
+    is_list,
     take_definitions,
 )
-from casbridge.formats.statements.substitutions import is_list
-from casbridge.formats.statements.wrappers import may_have_wrappers, wrapped_pieces
+from casbridge.formats.statements.wrapper_heads import may_have_wrappers
 from casbridge.notices import notify_once
 from casbridge.patterns import lazy_pattern
 
@@ -299,6 +299,8 @@ class StatementSplitter:
     def _value(self, text: str, place: Place, label: Label | None) -> Iterable[Piece]:
         if self.syntax is Syntax.FORM or not may_have_wrappers(text, self.syntax):
             return self._leaf(text, place, label)
+        from casbridge.formats.statements.wrappers import wrapped_pieces
+
         pieces = wrapped_pieces(text, self.syntax, place, label, self.scope, self._leaf)
         if self.in_depth:
             return pieces

@@ -14,6 +14,7 @@ from casbridge.formats.documents.definitions import (
 )
 from casbridge.formats.parsing.outer_level import OuterLevel, TextRange, Token
 from casbridge.formats.parsing.source import Place, Syntax
+from casbridge.formats.statements.local_definitions import is_list
 from casbridge.patterns import lazy_pattern
 
 Level = list[tuple[str, str]]
@@ -22,10 +23,6 @@ _BINDING = lazy_pattern(rf"({NAME_TEXT})\s*:?=(?!=)\s*")
 _RULE = lazy_pattern(rf"({NAME_TEXT})\s*(?:->|:>|\\\[Rule(?:Delayed)?\])\s*")
 _DISPATCH = lazy_pattern(r"Dispatch\s*(?=\[)")
 _WITH = lazy_pattern(r"(?<![\w$`\]])With\s*\Z")
-
-
-def is_list(text: str) -> bool:
-    return text.startswith("{") or text.endswith("}")
 
 
 def symbol_rules(outer: OuterLevel, part: TextRange) -> Level | None:

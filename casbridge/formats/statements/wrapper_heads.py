@@ -7,6 +7,8 @@ an unknown function, which must keep its arguments to stay the same unknown.
 from typing import NamedTuple
 
 from casbridge.formats.documents.document import Operation
+from casbridge.formats.parsing.source import Syntax
+from casbridge.patterns import contains_any, lazy_pattern
 
 
 class WrapperHead(NamedTuple):
@@ -58,3 +60,27 @@ MAPLE_HEADS = {
     ),
     **_heads("table rtable Transpose DiagonalMatrix evalm op", WrapperHead(Operation.OTHER)),
 }
+LIST_HEADS = ("List", "Association")
+
+_NO_INDICES = lazy_pattern(r"\{(?![-\d, ]*\}\])")
+_LIST_IN_BRACKETS = lazy_pattern(r"(?<![\w\]])\[")
+_SIGNS = ("<", ">", "=", "&", "|", ";", "//", "/.", "With", "SeriesData", "SparseArray")
+_NAMED_SIGN = lazy_pattern(r"\\\[(?:Rule|\w*Equal|And|Or|Element|Function)")
+_FIRST_NAME = lazy_pattern(r"\w+")
+
+
+def heads_of(syntax: Syntax) -> dict[str, WrapperHead]:
+    return MATHEMATICA_HEADS if syntax is Syntax.MATHEMATICA else MAPLE_HEADS
+
+
+def may_have_wrappers(text: str, syntax: Syntax) -> bool:
+    """A quick test, which lets nearly all arithmetic pass."""
+    if contains_any(text, _SIGNS) or ("{" in text and _NO_INDICES.search(text)):
+        return True
+    if syntax is Syntax.MATHEMATICA:
+        if text[0] == "[" or ("\\" in text and _NAMED_SIGN.search(text)):
+            return True
+    elif "[" in text and _LIST_IN_BRACKETS.search(text):
+        return True
+    name = _FIRST_NAME.match(text)
+    return name is not None and (name[0] in heads_of(syntax) or name[0] in LIST_HEADS)

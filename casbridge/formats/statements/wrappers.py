@@ -24,7 +24,12 @@ from casbridge.formats.documents.document import (
 from casbridge.formats.parsing.outer_level import OuterLevel, TextRange, Token
 from casbridge.formats.parsing.source import Place, Syntax, compact
 from casbridge.formats.statements import substitutions
-from casbridge.formats.statements.wrapper_heads import MAPLE_HEADS, MATHEMATICA_HEADS, WrapperHead
+from casbridge.formats.statements.wrapper_heads import (
+    LIST_HEADS,
+    WrapperHead,
+    heads_of,
+    may_have_wrappers,
+)
 from casbridge.patterns import lazy_pattern
 
 Leaf = Callable[[str, Place, Label | None], Iterable[Piece]]
@@ -41,28 +46,9 @@ _PRECEDENCE = {
     for operator in operators.split()
 }  # fmt: skip
 _HEAD = lazy_pattern(rf"(?<![\w$`]){NAME_TEXT}(?:\[(?:row|column)\])?\s*\Z")
-_LIST_HEADS = ("List", "Association")
 _PROGRAM_HEAD = lazy_pattern(r"(?:Module|Block|With|Do|For|While|Function|CompoundExpression)\s*\[")
 _RULES_FOR_CALLS = lazy_pattern(rf"{NAME_TEXT}\s*\[[^\[\]]*\]\s*(?:->|:>)")
-_NO_INDICES = lazy_pattern(r"\{(?![-\d, ]*\}\])")
-_LIST_IN_BRACKETS = lazy_pattern(r"(?<![\w\]])\[")
-_SIGNS = ("<", ">", "=", "&", "|", ";", "//", "/.", "With", "SeriesData", "SparseArray")
-_NAMED_SIGN = lazy_pattern(r"\\\[(?:Rule|\w*Equal|And|Or|Element|Function)")
 _MAPLE_ANGLE = lazy_pattern(r"(?:^|[-+*.])\s*<")
-_FIRST_NAME = lazy_pattern(r"\w+")
-
-
-def may_have_wrappers(text: str, syntax: Syntax) -> bool:
-    """A quick test, which lets nearly all arithmetic pass."""
-    if any(sign in text for sign in _SIGNS) or ("{" in text and _NO_INDICES.search(text)):
-        return True
-    if syntax is Syntax.MATHEMATICA:
-        if text[0] == "[" or ("\\[" in text and _NAMED_SIGN.search(text)):
-            return True
-    elif "[" in text and _LIST_IN_BRACKETS.search(text):
-        return True
-    name = _FIRST_NAME.match(text)
-    return name is not None and (name[0] in _heads(syntax) or name[0] in _LIST_HEADS)
 
 
 def wrapped_pieces(
@@ -78,17 +64,13 @@ def wrapped_pieces(
         scope.leave()
 
 
-def _heads(syntax: Syntax) -> dict[str, WrapperHead]:
-    return MATHEMATICA_HEADS if syntax is Syntax.MATHEMATICA else MAPLE_HEADS
-
-
 class _ValueSplitter:
     def __init__(self, outer: OuterLevel, syntax: Syntax, scope: Scope, leaf: Leaf) -> None:
         self.outer = outer
         self.syntax = syntax
         self.scope = scope
         self.leaf = leaf
-        self.heads = _heads(syntax)
+        self.heads = heads_of(syntax)
         self.call_bracket = "[" if syntax is Syntax.MATHEMATICA else "("
 
     def text(self, start: int, end: int) -> str:
@@ -293,7 +275,7 @@ class _ValueSplitter:
 
     def _is_wrapper_call(self, call: TextRange, group: Token, is_alone: bool) -> bool:
         name = self._name(call, group)
-        if name in _LIST_HEADS and self.syntax is Syntax.MATHEMATICA:
+        if name in LIST_HEADS and self.syntax is Syntax.MATHEMATICA:
             return True
         if not (head := self.heads.get(name)) or not (items := self.outer.items(group)):
             return False
@@ -312,7 +294,7 @@ class _ValueSplitter:
             if self.outer.only_group(inner):
                 return self.value(inner)
             return self._wrapper(part, Operation.SAME, [inner])
-        if not name or name in _LIST_HEADS:
+        if not name or name in LIST_HEADS:
             if group.text == "{" and (rules := substitutions.abbreviation_rules(self.outer, items)):
                 return self._abbreviated(part, items[0], rules)
             return self._list(part, items)
