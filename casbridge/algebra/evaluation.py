@@ -128,8 +128,11 @@ class Point(Generic[Scalar]):
             polynomial = self._with_low_degrees(polynomial, arguments)
         if len(polynomial) < _LONG_POLYNOMIAL or len(arguments) > _FEW_VARIABLES:
             return polynomial(*arguments)
-        # Last variable first merges neighbouring terms while their numbers are still short.
-        for index in reversed(range(len(arguments))):
+        # Last variable first merges neighbouring terms while their numbers are still short. A
+        # variable with the same power in all terms would merge none, and so comes at the end.
+        lowest, highest = polynomial.term_content().degrees(), polynomial.degrees()
+        indices = reversed(range(len(arguments)))
+        for index in sorted(indices, key=lambda at: lowest[at] == highest[at]):
             polynomial = polynomial.subs({index: arguments[index]})
         return polynomial.leading_coefficient()
 

@@ -15,7 +15,6 @@ from casbridge.formats.parsing.source import Syntax
 from casbridge.workflows.denominator_lists import read_factors
 from casbridge.workflows.inputs import Reader
 from casbridge.workflows.planning import plan_denominators, with_basis
-from casbridge.workflows.tables.shared_factors import factors_in_entries
 
 
 class ApartChoices(NamedTuple):
@@ -104,6 +103,8 @@ def plan_for_document(
     choices: ApartChoices, options: Options, document: Document
 ) -> DecompositionPlan:
     if choices.shared and choices.denominators is None and not options.chosen_variables:
+        from casbridge.workflows.tables.shared_factors import factors_in_entries
+
         choices = choices._replace(
             denominators=factors_in_entries(document.entries(), options.timeout)
         )

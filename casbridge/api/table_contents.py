@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Self, overload
 
 from casbridge.errors import InputError
 from casbridge.formats.documents.flattening import flattened
-from casbridge.formats.documents.values import path_name, values
 from casbridge.formats.parsing.text_source import StringSource
 from casbridge.formats.reading import read_document
 from casbridge.notices import detail
@@ -72,7 +71,7 @@ class TableContents:
 
     def keys(self) -> list[str]:
         """The name of each item: its left side, or its position from 1."""
-        return [path_name(value.path) for value in self._values()]
+        return [_name_of(value) for value in self._values()]
 
     def items(self) -> Iterator[tuple[str, Item]]:
         """Each name with its item."""
@@ -117,7 +116,7 @@ class TableContents:
             return None
         cell = '<td style="text-align: left"><code>{}</code></td>'
         rows = [
-            cell.format(escape(path_name(value.path))) + cell.format(escape(_start_of(value)))
+            cell.format(escape(_name_of(value))) + cell.format(escape(_start_of(value)))
             for value in islice(self._values(), _ROWS_SHOWN)
         ]
         if len(self) > _ROWS_SHOWN:
@@ -151,6 +150,8 @@ class TableContents:
         return self
 
     def _values(self) -> Iterator[Value]:
+        from casbridge.formats.documents.values import values
+
         return (value for value in values(flattened(self._document)) if value.string is None)
 
     @cached_property
@@ -168,6 +169,12 @@ class TableContents:
         from casbridge.api.table_items import ItemIndex
 
         return ItemIndex(self._values())
+
+
+def _name_of(value: Value) -> str:
+    from casbridge.formats.documents.values import path_name
+
+    return path_name(value.path)
 
 
 def _start_of(value: Value) -> str:

@@ -108,6 +108,7 @@ def _leave(status: int) -> NoReturn:
         gc.freeze()
         sys.exit(status)
     atexit._run_exitfuncs()
-    with suppress(OSError):
-        sys.stderr.flush()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
     os._exit(status)

@@ -2,6 +2,9 @@
 
 The grammar and the size are checked here. Only sums and monomials are taken, so a factored
 denominator is never expanded.
+
+Building the polynomial from a dict of its terms, or bracketing terms with a common monomial, is
+slower than leaving the text to FLINT.
 """
 
 import re
