@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from casbridge.shrinking.graph import Graph, Term, multiplied, number_size, raised
+from casbridge.shrinking.graph import GraphTerm, SumGraph, multiplied, number_size, raised
 from casbridge.shrinking.settings import Prices
 
 _PASSES = 3
@@ -12,30 +12,30 @@ _PASSES = 3
 class Choices:
     """Some symbols of the graph are placeholders, each for a list of equal terms."""
 
-    def __init__(self, graph: Graph, prices: Prices) -> None:
+    def __init__(self, graph: SumGraph, prices: Prices) -> None:
         self._graph = graph
         self._prices = prices
-        self.options: dict[int, list[Term]] = {}
+        self.options: dict[int, list[GraphTerm]] = {}
         self._chosen: dict[int, int] = {}
         self._uses: defaultdict[int, int] = defaultdict(int)
         self._contents: dict[int, tuple[float, list[int]]] = {}
 
-    def placeholder(self) -> Term:
+    def placeholder(self) -> GraphTerm:
         node = self._graph.symbol(f"\0{len(self.options)}")
         self.options[node] = []
         return ((node, 1),), 1, 1
 
-    def offer(self, placeholder: Term, option: Term) -> None:
+    def offer(self, placeholder: GraphTerm, option: GraphTerm) -> None:
         """The first option is the one to start from. None may lead back to the placeholder."""
         self.options[placeholder[0][0][0]].append(option)
 
-    def _terms(self, node: int) -> Sequence[Term]:
+    def _terms(self, node: int) -> Sequence[GraphTerm]:
         if node in self.options:
             return (self.options[node][self._chosen.get(node, 0)],)
         content = self._graph.nodes[node]
         return () if isinstance(content, str) else content
 
-    def _own_size(self, terms: Iterable[Term]) -> float:
+    def _own_size(self, terms: Iterable[GraphTerm]) -> float:
         """Without the sums and placeholders in the terms."""
         size = 0.0
         for monomial, p, q in terms:
@@ -48,7 +48,7 @@ class Choices:
             size += max(own, 2)
         return size
 
-    def count(self, term: Term, step: int) -> float:
+    def count(self, term: GraphTerm, step: int) -> float:
         """Add or remove a use of the term, and return the size that this adds or removes."""
         uses, name = self._uses, self._prices.name
         size = self._own_size([term])
@@ -72,16 +72,16 @@ class Choices:
         self._contents[node] = size, self._children(terms)
         return self._contents[node]
 
-    def _children(self, terms: Iterable[Term]) -> list[int]:
+    def _children(self, terms: Iterable[GraphTerm]) -> list[int]:
         return [node for monomial, _, _ in terms for node, _ in monomial if self._terms(node)]
 
-    def size(self, term: Term) -> float:
+    def size(self, term: GraphTerm) -> float:
         """What the term would add."""
         size = self.count(term, 1)
         self.count(term, -1)
         return size
 
-    def choose(self, roots: Sequence[Term]) -> None:
+    def choose(self, roots: Sequence[GraphTerm]) -> None:
         """Change one choice at a time for as long as the whole gets shorter."""
         for root in roots:
             self.count(root, 1)
@@ -93,7 +93,7 @@ class Choices:
             if not changed:
                 break
 
-    def _improve(self, node: int, options: list[Term]) -> bool:
+    def _improve(self, node: int, options: list[GraphTerm]) -> bool:
         current = best = self._chosen.get(node, 0)
         least = self.count(options[current], -1)
         for index, option in enumerate(options):
@@ -104,9 +104,9 @@ class Choices:
         self._contents.pop(node, None)
         return best != current
 
-    def resolved(self, roots: Sequence[Term], target: Graph) -> list[Term]:
+    def resolved(self, roots: Sequence[GraphTerm], target: SumGraph) -> list[GraphTerm]:
         """The roots in a graph without placeholders."""
-        values: dict[int, Term] = {}
+        values: dict[int, GraphTerm] = {}
         pending = [node for monomial, _, _ in reversed(roots) for node, _ in reversed(monomial)]
         while pending:
             node = pending.pop()
@@ -123,5 +123,5 @@ class Choices:
         return [_value(root, values) for root in roots]
 
 
-def _value(term: Term, values: Mapping[int, Term]) -> Term:
+def _value(term: GraphTerm, values: Mapping[int, GraphTerm]) -> GraphTerm:
     return multiplied([raised(values[node], power) for node, power in term[0]], term[1], term[2])

@@ -4,7 +4,7 @@ from flint import fmpq_mpoly
 
 from casbridge.algebra.fraction_sum import Terms
 from casbridge.shrinking.bounds import Factorization, can_factor
-from casbridge.shrinking.graph import Term, monomial_product, multiplied, raised, scaled
+from casbridge.shrinking.graph import GraphTerm, monomial_product, multiplied, raised, scaled
 from casbridge.shrinking.nesting import Nester
 from casbridge.shrinking.workspace import Workspace
 
@@ -19,9 +19,9 @@ class Factorer:
         self._nester = nester
         self._space = space
         self._variables = [nester.graph.symbol(name) for name in space.names]
-        self._done: dict[str, Term] = {}
+        self._done: dict[str, GraphTerm] = {}
 
-    def fractions(self, terms: Terms) -> Term:
+    def fractions(self, terms: Terms) -> GraphTerm:
         products = []
         for powers, numerator in terms.items():
             pairs = zip(self._space.factors, powers, strict=True)
@@ -29,17 +29,17 @@ class Factorer:
             products.append(multiplied([self._polynomial(numerator), *below]))
         return self._nester.nested(products)
 
-    def _polynomial(self, polynomial: fmpq_mpoly) -> Term:
+    def _polynomial(self, polynomial: fmpq_mpoly) -> GraphTerm:
         if len(polynomial) == 1 or polynomial.total_degree() == 1:
             return self._nester.polynomial(polynomial, self._variables)
         return self._product(self._space.factorized(polynomial))
 
-    def _product(self, factorization: Factorization) -> Term:
+    def _product(self, factorization: Factorization) -> GraphTerm:
         number, factors = factorization
         parts = [raised(self._irreducible(factor), power) for factor, power in factors]
         return multiplied(parts, int(number.p), int(number.q))
 
-    def _irreducible(self, polynomial: fmpq_mpoly) -> Term:
+    def _irreducible(self, polynomial: fmpq_mpoly) -> GraphTerm:
         text = polynomial.str()
         if text not in self._done:
             if text[0] == "-":
@@ -48,7 +48,7 @@ class Factorer:
                 self._done[text] = self._collected(polynomial)
         return self._done[text]
 
-    def _collected(self, polynomial: fmpq_mpoly) -> Term:
+    def _collected(self, polynomial: fmpq_mpoly) -> GraphTerm:
         space, degrees = self._space, polynomial.degrees()
         used = [index for index, degree in enumerate(degrees) if degree]
         is_plain = len(polynomial) < _FEWEST_TERMS or len(used) < 2 or polynomial.total_degree() < 2

@@ -15,23 +15,23 @@ Item = tuple[int, int]
 Monomial = tuple[Item, ...]
 """Sorted by node."""
 
-Term = tuple[Monomial, int, int]
+GraphTerm = tuple[Monomial, int, int]
 """A monomial, and its coefficient's numerator and positive denominator, in lowest terms."""
 
-Node = str | tuple[Term, ...]
+Node = str | tuple[GraphTerm, ...]
 
-ZERO: Term = ((), 0, 1)
-ONE: Term = ((), 1, 1)
+ZERO: GraphTerm = ((), 0, 1)
+ONE: GraphTerm = ((), 1, 1)
 
 
 class Form(NamedTuple):
     """A term with the nodes that it needs, children first: a value outside any graph."""
 
     nodes: Sequence[Node]
-    term: Term
+    term: GraphTerm
 
 
-class Graph:
+class SumGraph:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self._symbols: dict[str, int] = {}
@@ -45,7 +45,7 @@ class Graph:
             self.nodes.append(name)
         return node
 
-    def sum(self, terms: Sequence[Term]) -> Term:
+    def sum(self, terms: Sequence[GraphTerm]) -> GraphTerm:
         """The sum as one term. Like terms are added, and common factors are taken out."""
         if len(terms) == 1:
             return terms[0]
@@ -69,7 +69,7 @@ class Graph:
         return scaled((monomial_product(common, ((node, 1),)), above, below), p, q)
 
     def _added(
-        self, key: tuple[tuple[Monomial, int], ...], terms: list[Term], above: int, below: int
+        self, key: tuple[tuple[Monomial, int], ...], terms: list[GraphTerm], above: int, below: int
     ) -> tuple[int, int, int]:
         """A new node has integer coefficients, unless fractions are shorter to write."""
         whole = tuple([(monomial, p, 1) for monomial, p in key])
@@ -83,7 +83,7 @@ class Graph:
         self.nodes.append(best)
         return len(self.nodes) - 1, divisor, 1
 
-    def reachable(self, roots: Iterable[Term]) -> list[int]:
+    def reachable(self, roots: Iterable[GraphTerm]) -> list[int]:
         """The nodes that the terms need, children first."""
         seen = {node for monomial, _, _ in roots for node, _ in monomial}
         pending = list(seen)
@@ -97,21 +97,21 @@ class Graph:
                             pending.append(node)
         return sorted(seen)
 
-    def exported(self, term: Term) -> Form:
+    def exported(self, term: GraphTerm) -> Form:
         order = self.reachable([term])
         number = {node: index for index, node in enumerate(order)}
 
-        def renumbered(old: Term) -> Term:
+        def renumbered(old: GraphTerm) -> GraphTerm:
             return tuple([(number[node], power) for node, power in old[0]]), old[1], old[2]
 
         contents = (self.nodes[node] for node in order)
         nodes = [own if isinstance(own, str) else tuple(map(renumbered, own)) for own in contents]
         return Form(nodes, renumbered(term))
 
-    def imported(self, form: Form) -> Term:
-        values: list[Term] = []
+    def imported(self, form: Form) -> GraphTerm:
+        values: list[GraphTerm] = []
 
-        def value(term: Term) -> Term:
+        def value(term: GraphTerm) -> GraphTerm:
             factors = [raised(values[node], power) for node, power in term[0]]
             return multiplied(factors, term[1], term[2])
 
@@ -134,7 +134,7 @@ def monomial_product(first: Monomial, second: Monomial) -> Monomial:
     return tuple(sorted([item for item in powers.items() if item[1]]))
 
 
-def scaled(term: Term, above: int, below: int) -> Term:
+def scaled(term: GraphTerm, above: int, below: int) -> GraphTerm:
     p, q = term[1] * above, term[2] * below
     if q != 1:
         common = gcd(p, q)
@@ -142,7 +142,7 @@ def scaled(term: Term, above: int, below: int) -> Term:
     return (term[0], p, q) if p else ZERO
 
 
-def multiplied(factors: Iterable[Term], above: int = 1, below: int = 1) -> Term:
+def multiplied(factors: Iterable[GraphTerm], above: int = 1, below: int = 1) -> GraphTerm:
     monomial: Monomial = ()
     for own, p, q in factors:
         monomial = monomial_product(monomial, own)
@@ -151,7 +151,7 @@ def multiplied(factors: Iterable[Term], above: int = 1, below: int = 1) -> Term:
     return scaled((monomial, above, below), 1, 1)
 
 
-def raised(term: Term, exponent: int) -> Term:
+def raised(term: GraphTerm, exponent: int) -> GraphTerm:
     if exponent == 1:
         return term
     if exponent == 0:
@@ -176,12 +176,12 @@ def number_size(above: int, below: int) -> int:
     return (0 if -1 <= above <= 1 else digits(above) + 1) + (0 if below == 1 else digits(below) + 1)
 
 
-def _coefficients_size(terms: Iterable[Term]) -> int:
+def _coefficients_size(terms: Iterable[GraphTerm]) -> int:
     return sum([number_size(p, q) for _, p, q in terms])
 
 
-def _like_terms_added(terms: Sequence[Term]) -> list[Term]:
-    by_monomial: dict[Monomial, Term] = {}
+def _like_terms_added(terms: Sequence[GraphTerm]) -> list[GraphTerm]:
+    by_monomial: dict[Monomial, GraphTerm] = {}
     for term in terms:
         other = by_monomial.get(term[0])
         if other is not None:
@@ -192,7 +192,7 @@ def _like_terms_added(terms: Sequence[Term]) -> list[Term]:
     return [term for term in by_monomial.values() if term[1]]
 
 
-def _common_monomial(terms: Sequence[Term]) -> Monomial:
+def _common_monomial(terms: Sequence[GraphTerm]) -> Monomial:
     common = dict(terms[0][0])
     for monomial, _, _ in terms:
         if not common:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpz
 
-from casbridge.shrinking.graph import Graph, Item, Term
+from casbridge.shrinking.graph import GraphTerm, Item, SumGraph
 
 Product = list[Item]
 
@@ -18,7 +18,7 @@ class Listing:
     With `uses_den`, the nodes in `inverses` stand for `den(...)` of their one child.
     """
 
-    def __init__(self, graph: Graph, roots: Sequence[Term], uses_den: bool) -> None:
+    def __init__(self, graph: SumGraph, roots: Sequence[GraphTerm], uses_den: bool) -> None:
         self.nodes: dict[int, str | SignedProducts] = {}
         self.inverses: set[int] = set()
         self._uses_den = uses_den
@@ -52,7 +52,7 @@ class Listing:
                 order.append(node)
         return order
 
-    def _signed(self, terms: Iterable[Term]) -> SignedProducts:
+    def _signed(self, terms: Iterable[GraphTerm]) -> SignedProducts:
         signed = []
         for monomial, p, q in terms:
             items = [] if p in (1, -1) else [(self._number(abs(p)), 1)]

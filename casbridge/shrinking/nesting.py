@@ -5,7 +5,7 @@ from heapq import heapify, heappop, heapreplace
 
 from flint import fmpq_mpoly
 
-from casbridge.shrinking.graph import ZERO, Graph, Item, Term, number_size
+from casbridge.shrinking.graph import ZERO, GraphTerm, Item, SumGraph, number_size
 from casbridge.shrinking.settings import Prices
 
 _DEEPEST = 100
@@ -15,12 +15,12 @@ _LEAST_GAIN = 2
 class Nester:
     """Builds terms of a graph. It takes a factor out wherever that saves characters."""
 
-    def __init__(self, graph: Graph, prices: Prices) -> None:
+    def __init__(self, graph: SumGraph, prices: Prices) -> None:
         self.graph = graph
         self._prices = prices
         self._sizes: list[float] = []
 
-    def polynomial(self, polynomial: fmpq_mpoly, variables: Sequence[int]) -> Term:
+    def polynomial(self, polynomial: fmpq_mpoly, variables: Sequence[int]) -> GraphTerm:
         """`variables` are the nodes of the polynomial's variables."""
         is_sorted = list(variables) == sorted(variables)
         terms = []
@@ -30,7 +30,7 @@ class Nester:
             terms.append((monomial, int(number.p), int(number.q)))
         return self.nested(terms)
 
-    def nested(self, terms: Sequence[Term], depth: int = 0) -> Term:
+    def nested(self, terms: Sequence[GraphTerm], depth: int = 0) -> GraphTerm:
         if len(terms) < 3 or depth > _DEEPEST:
             return self.graph.sum(terms) if terms else ZERO
         holders: dict[Item, set[int]] = {}
@@ -56,7 +56,7 @@ class Nester:
             groups.append(self.nested([terms[place] for place in places], depth + 1))
         return self.graph.sum(groups + [terms[place] for place in left])
 
-    def term_size(self, term: Term) -> float:
+    def term_size(self, term: GraphTerm) -> float:
         return max(2, number_size(term[1], term[2]) + sum(map(self._item_size, term[0])))
 
     def _item_size(self, item: Item) -> float:

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from math import gcd
 
-from casbridge.shrinking.graph import Graph, Monomial, Term, number_size, scaled
+from casbridge.shrinking.graph import GraphTerm, Monomial, SumGraph, number_size, scaled
 from casbridge.shrinking.settings import Prices
 
 # A sum is compared with this many earlier ones for each pair of terms that they share.
 _PARTNERS = 4
 
 
-def share_sums(graph: Graph, roots: Sequence[Term], prices: Prices) -> None:
+def share_sums(graph: SumGraph, roots: Sequence[GraphTerm], prices: Prices) -> None:
     """Make a node of the terms that two sums have in common, up to a number.
 
     This changes the graph's nodes in place, so it must be the last step that uses the graph.
@@ -20,7 +20,7 @@ def share_sums(graph: Graph, roots: Sequence[Term], prices: Prices) -> None:
     tables = {node: {term[0]: term for term in terms} for node, terms in sums.items()}
     seen: dict[tuple[Monomial, Monomial, int, int], list[int]] = {}
 
-    def size(terms: Iterable[Term]) -> float:
+    def size(terms: Iterable[GraphTerm]) -> float:
         return sum(
             max(2, number_size(p, q) + sum([name + (1 if abs(n) == 1 else 3) for _, n in monomial]))
             for monomial, p, q in terms
@@ -77,7 +77,7 @@ def share_sums(graph: Graph, roots: Sequence[Term], prices: Prices) -> None:
         nodes[node] = tuple(table.values())
 
 
-def _neighbours(table: dict[Monomial, Term]) -> Iterator[tuple[Monomial, Monomial, int, int]]:
+def _neighbours(table: dict[Monomial, GraphTerm]) -> Iterator[tuple[Monomial, Monomial, int, int]]:
     """Pairs of nearby terms with the ratio of their coefficients. Similar sums share some."""
     terms = sorted(table.values())
     for distance in 1, 2:
@@ -85,7 +85,7 @@ def _neighbours(table: dict[Monomial, Term]) -> Iterator[tuple[Monomial, Monomia
             yield first[0], second[0], *_ratio(first, second)
 
 
-def _ratio(first: Term, second: Term) -> tuple[int, int]:
+def _ratio(first: GraphTerm, second: GraphTerm) -> tuple[int, int]:
     p, q = first[1] * second[2], first[2] * second[1]
     common = gcd(p, q) if q > 0 else -gcd(p, q)
     return p // common, q // common

@@ -12,7 +12,7 @@ from casbridge.algebra.budget import Budget, OverBudgetError
 from casbridge.algebra.fraction_sum import FractionSum, Terms
 from casbridge.algebra.ordering import Powers
 from casbridge.shrinking.factoring import Factorer
-from casbridge.shrinking.graph import Form, Graph
+from casbridge.shrinking.graph import Form, SumGraph
 from casbridge.shrinking.nesting import Nester
 from casbridge.shrinking.peeling import Pick, Strategy, peeled
 from casbridge.shrinking.pieces import term_count
@@ -61,7 +61,7 @@ def short_forms(search: Search) -> list[Form]:
         if competition.best is not given:
             is_close = space.sum_cost(given) < _CLOSE * competition.cost
             forms = [competition.best, given] if is_close else [competition.best]
-    graph = Graph()
+    graph = SumGraph()
     factorer = Factorer(Nester(graph, search.prices), space)
     return [graph.exported(factorer.fractions(terms)) for terms in forms]
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from casbridge.shrinking.graph import Graph, Term
+from casbridge.shrinking.graph import GraphTerm, SumGraph
 from casbridge.shrinking.listing import Listing, Product, SignedProducts
 from casbridge.shrinking.repeated_products import share_products
 from casbridge.shrinking.repeated_sums import share_sums
@@ -23,7 +23,9 @@ class Texts(NamedTuple):
     entries: list[str]
 
 
-def texts_of(graph: Graph, roots: Sequence[Term], notation: Notation, thorough: bool) -> Texts:
+def texts_of(
+    graph: SumGraph, roots: Sequence[GraphTerm], notation: Notation, thorough: bool
+) -> Texts:
     """`thorough` also looks for parts of sums that repeat."""
     names = notation.names
     if names and thorough:

@@ -24,7 +24,7 @@ from casbridge.shrinking.as_written import as_written
 from casbridge.shrinking.bounds import factorized
 from casbridge.shrinking.choices import Choices
 from casbridge.shrinking.coefficients import coefficients, reading_budget
-from casbridge.shrinking.graph import Form, Graph, Term, multiplied, raised, scaled
+from casbridge.shrinking.graph import Form, GraphTerm, SumGraph, multiplied, raised, scaled
 from casbridge.shrinking.nesting import Nester
 from casbridge.shrinking.pieces import Pieces
 from casbridge.shrinking.planning import affordable_rank, planned_searches, writing_work
@@ -72,14 +72,14 @@ class Window:
         self._notation = notation
         self._effort = effort
         self._prices = notation.prices
-        self._graph = Graph()
+        self._graph = SumGraph()
         self._nester = Nester(self._graph, self._prices)
         self._choices = Choices(self._graph, self._prices)
         self._entries: list[_Entry] = []
         self._wholes = Pieces()
         self._pieces = Pieces()
-        self._polynomials: dict[str, Term] = {}
-        self._factor_terms: dict[Factor, Term] = {}
+        self._polynomials: dict[str, GraphTerm] = {}
+        self._factor_terms: dict[Factor, GraphTerm] = {}
 
     def add(self, expression: Expression, characters: int) -> None:
         entry = _Entry(expression, characters, [], [])
@@ -131,7 +131,7 @@ class Window:
                 choices.offer(pieces[index], self._factored(self._pieces.values[index]))
         roots = [self._best_of(entry, self._root(entry, wholes)) for entry in self._entries]
         choices.choose(roots)
-        final = Graph()
+        final = SumGraph()
         return texts_of(final, choices.resolved(roots, final), self._notation, thorough=True)
 
     def _texts_without_search(self, parts: list[_Parts]) -> Texts:
@@ -149,7 +149,7 @@ class Window:
         return _Parts(prefactor, [(simple, *self._pieces.add(part)) for simple, part in parts])
 
     def _offer_relations(
-        self, among: Pieces, placeholders: list[Term], work: float
+        self, among: Pieces, placeholders: list[GraphTerm], work: float
     ) -> dict[int, int]:
         """Offer those that bring in no new pole, and return the length of each."""
         values, sizes = among.values, among.sizes
@@ -167,21 +167,21 @@ class Window:
                 lengths[index] = len(relation)
         return lengths
 
-    def _sum_of_parts(self, parts: _Parts, pieces: list[Term]) -> Term:
+    def _sum_of_parts(self, parts: _Parts, pieces: list[GraphTerm]) -> GraphTerm:
         terms = [
             _times(multiplied([self._simple(simple), pieces[index]]), number)
             for simple, number, index in parts.pieces
         ]
         return multiplied([self._simple(parts.prefactor), self._nester.nested(terms)])
 
-    def _simple(self, simple: Simple) -> Term:
+    def _simple(self, simple: Simple) -> GraphTerm:
         for factor, _ in simple:
             if factor not in self._factor_terms:
                 variables = [self._graph.symbol(name) for name in factor.variables]
                 self._factor_terms[factor] = self._nester.polynomial(factor.polynomial, variables)
         return multiplied([raised(self._factor_terms[factor], power) for factor, power in simple])
 
-    def _factored(self, value: FractionSum) -> Term:
+    def _factored(self, value: FractionSum) -> GraphTerm:
         """A long factor stays the text that FLINT prints, so its terms cost no work in Python."""
         ring, terms = value.ring, []
         for powers, numerator in value.terms.items():
@@ -191,7 +191,7 @@ class Window:
             terms.append(_times(multiplied([self._simple(poles), *parts]), number))
         return self._nester.nested(terms)
 
-    def _polynomial(self, ring: Ring, polynomial: fmpq_mpoly) -> Term:
+    def _polynomial(self, ring: Ring, polynomial: fmpq_mpoly) -> GraphTerm:
         text = ring.text(polynomial)
         if text not in self._polynomials:
             if len(polynomial) < _FEWEST_TERMS_AS_TEXT:
@@ -201,7 +201,7 @@ class Window:
                 self._polynomials[text] = ((self._graph.symbol(f"({text})"), 1),), 1, 1
         return self._polynomials[text]
 
-    def _root(self, entry: _Entry, wholes: list[Term]) -> Term:
+    def _root(self, entry: _Entry, wholes: list[GraphTerm]) -> GraphTerm:
         values = [(own, _times(wholes[at], number)) for own, number, at in entry.coefficients]
         values += [(own, as_written(value, self._nester)) for own, value in entry.unexpanded]
         terms = []
@@ -210,7 +210,7 @@ class Window:
             terms.append(multiplied([(tuple(items), 1, 1), value]))
         return self._nester.nested(terms)
 
-    def _best_of(self, entry: _Entry, root: Term) -> Term:
+    def _best_of(self, entry: _Entry, root: GraphTerm) -> GraphTerm:
         """Where the search gained little, the entry as it was written competes too."""
         terms = sum([self._wholes.sizes[own.whole] for own in entry.coefficients])
         is_compact = entry.characters < _COMPACT_TERM * terms or entry.unexpanded
@@ -222,5 +222,5 @@ class Window:
         return choice
 
 
-def _times(term: Term, number: fmpq) -> Term:
+def _times(term: GraphTerm, number: fmpq) -> GraphTerm:
     return scaled(term, int(number.p), int(number.q))

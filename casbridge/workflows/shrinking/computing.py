@@ -14,7 +14,7 @@ from casbridge.batch.chunks import Scheduler
 from casbridge.batch.progress import Progress
 from casbridge.batch.saved_texts import SavedTexts
 from casbridge.batch.workers import Workers
-from casbridge.shrinking.graph import Form, Term
+from casbridge.shrinking.graph import Form, GraphTerm
 from casbridge.shrinking.pieces import term_count
 from casbridge.shrinking.search import Search, short_forms
 from casbridge.system.cores import available_cores
@@ -165,7 +165,7 @@ def _search_key(search: Search) -> str:
 
 
 def _stored(form: Form) -> list[Any]:
-    def term(own: Term) -> list[Any]:
+    def term(own: GraphTerm) -> list[Any]:
         return [own[0], f"{own[1]:x}", f"{own[2]:x}"]
 
     nodes = [node if isinstance(node, str) else list(map(term, node)) for node in form.nodes]
@@ -173,7 +173,7 @@ def _stored(form: Form) -> list[Any]:
 
 
 def _restored(stored: list[Any]) -> Form:
-    def term(own: list[Any]) -> Term:
+    def term(own: list[Any]) -> GraphTerm:
         return tuple((node, power) for node, power in own[0]), int(own[1], 16), int(own[2], 16)
 
     nodes = [node if isinstance(node, str) else tuple(map(term, node)) for node in stored[0]]
