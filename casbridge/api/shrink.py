@@ -67,7 +67,7 @@ def shrink(expression: Expressions | Table, *, effort: Effort = 2) -> Any:
     Args:
         expression: text, a sympy expression, another result, or nested lists of them; or a
             `Table`, or the `Path` of a file.
-        effort: 1 is the quickest, and 3 searches about ten times longer than 2.
+        effort: 1 is the quickest, and 3 allows 15 times the work of 2.
 
     Returns:
         A `ShortForm`, or nested lists of them. A table or a file gives a `Table`.

@@ -131,7 +131,7 @@ class Table(TableContents):
         """Find the shortest equal form of the whole table, with names for the parts that repeat.
 
         Args:
-            effort: 1 is for gigabytes, and 3 searches about ten times longer than 2.
+            effort: 1 is for gigabytes, and 3 allows 15 times the work of 2.
             inline: write no definitions.
             definitions: leave the short symbols in place, and write their rules to this file.
             series: a variable and an order, to expand first as `series` does.

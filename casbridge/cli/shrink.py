@@ -39,7 +39,7 @@ def add_shrink_output_options(parser: ArgumentParser) -> None:
         type=int,
         choices=(1, 2, 3),
         default=2,
-        help="1 is for gigabytes, and 3 searches about ten times longer (default: 2)",
+        help="1 is for gigabytes, and 3 allows 15 times the work (default: 2)",
     )
     output.add_argument("--report", metavar="FILE.json", help="write figures for each entry")
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-# The work that a search needs only to nest its input and write it down.
-_WORK_PER_SEARCH = 150
-_WORK_PER_TERM = 20
+# The work that a search needs only to nest its input, and that naming and checking then need.
+_WORK_PER_SEARCH = 300
+_WORK_PER_TERM = 40
 # Where pieces are shared, this much work on them gains more than any optional search.
 _PEELING_PER_TERM = 50
 # A coefficient with more terms than this for each of its pieces is always shorter in pieces.

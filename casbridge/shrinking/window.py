@@ -113,7 +113,8 @@ class Window:
             choices.offer(whole, self._sum_of_parts(own, pieces))
         counts = [len(own.pieces) for own in parts]
         if any(count > 1 for count in counts):
-            self._offer_relations(self._wholes, wholes, work / 4)
+            spare = work - writing_work(self._pieces.sizes)
+            self._offer_relations(self._wholes, wholes, spare / 4)
         prices, polish = self._prices, self._effort.polishing_work
         planned = planned_searches(
             self._pieces.sizes, relations, self._wholes.sizes, counts, work, prices.name is not None

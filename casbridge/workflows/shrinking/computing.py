@@ -18,7 +18,7 @@ from casbridge.shrinking.graph import Form, GraphTerm
 from casbridge.shrinking.pieces import term_count
 from casbridge.shrinking.search import Search, short_forms
 from casbridge.system.cores import available_cores
-from casbridge.workflows.shrinking.tasks import Job, ShortTexts, WindowTask
+from casbridge.workflows.shrinking.tasks import ShortTexts, WindowJob, WindowTask
 
 KIND = "shrink checkpoint"
 FORMAT_VERSION = 1
@@ -27,14 +27,14 @@ _LEAST_WORK_FOR_WORKERS = 300_000
 
 
 class _Lost(NamedTuple):
-    job: Job
+    job: WindowJob
     reason: str
 
 
 class _KeyedTask(NamedTuple):
     task: WindowTask
 
-    def run(self, job: Job) -> tuple[str, str, int, int] | _Lost:
+    def run(self, job: WindowJob) -> tuple[str, str, int, int] | _Lost:
         return job.key, json.dumps(self.task(job)), len(job.entries), job.characters
 
 
@@ -53,7 +53,7 @@ class Computation:
         self._scheduler = scheduler
         self.failures: dict[str, str] = {}
 
-    def run(self, windows: Iterable[Job], characters: int) -> None:
+    def run(self, windows: Iterable[WindowJob], characters: int) -> None:
         count = characters / self._task.effort.window_characters
         searches_dominate = self._task.effort.work_per_character > 1
         few = 2 * (self._jobs or available_cores()) if searches_dominate else 1
@@ -69,8 +69,8 @@ class Computation:
         return ShortTexts(*json.loads(self._saved[f"window/{key}"]))
 
     def _unfinished(
-        self, windows: Iterable[Job], progress: Progress, counts_entries: bool
-    ) -> Iterator[Job]:
+        self, windows: Iterable[WindowJob], progress: Progress, counts_entries: bool
+    ) -> Iterator[WindowJob]:
         for job in windows:
             if f"window/{job.key}" in self._saved:
                 progress.skip(job.characters, len(job.entries) if counts_entries else 0)
@@ -81,8 +81,8 @@ class Computation:
         self._saved[f"window/{key}"] = texts
         self._saved.commit()
 
-    def _run_windows(self, windows: Iterable[Job], progress: Progress) -> None:
-        workers: Workers[Job, tuple[str, str, int, int] | _Lost] = Workers(
+    def _run_windows(self, windows: Iterable[WindowJob], progress: Progress) -> None:
+        workers: Workers[WindowJob, tuple[str, str, int, int] | _Lost] = Workers(
             _KeyedTask(self._task).run,
             self._jobs,
             self._scheduler,
@@ -101,14 +101,17 @@ class Computation:
             for job, reason in lost:
                 self._save(job.key, json.dumps(self._in_halves(workers, job, reason)))
 
-    def _in_halves(self, workers: "Workers[Job, Any]", job: Job, reason: str) -> ShortTexts:
+    def _in_halves(
+        self, workers: "Workers[WindowJob, Any]", job: WindowJob, reason: str
+    ) -> ShortTexts:
         """Find the entries that end a worker, so that the others are not lost with them."""
         if len(job.entries) == 1:
             self.failures[job.entries[0].entry.text] = reason
             return ShortTexts([], [None])
         middle, result = len(job.entries) // 2, ShortTexts([], [])
         halves = [
-            Job.of(own, job.characters // 2) for own in (job.entries[:middle], job.entries[middle:])
+            WindowJob.of(own, job.characters // 2)
+            for own in (job.entries[:middle], job.entries[middle:])
         ]
         for done in list(workers.map(halves)):
             if isinstance(done, _Lost):
@@ -117,7 +120,7 @@ class Computation:
                 result.extend(ShortTexts(*json.loads(done[1])))
         return result
 
-    def _run_searches(self, job: Job, progress: Progress) -> None:
+    def _run_searches(self, job: WindowJob, progress: Progress) -> None:
         reported = 0.0
 
         def run(searches: Sequence[Search]) -> Iterator[Sequence[Form]]:

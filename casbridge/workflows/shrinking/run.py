@@ -31,7 +31,7 @@ from casbridge.workflows.shrinking.computing import FORMAT_VERSION, KIND, Comput
 from casbridge.workflows.shrinking.files import Files
 from casbridge.workflows.shrinking.names import Definitions, filled
 from casbridge.workflows.shrinking.summary import ShrinkSummary
-from casbridge.workflows.shrinking.tasks import Job, WindowTask, jobs_of
+from casbridge.workflows.shrinking.tasks import WindowJob, WindowTask, jobs_of
 from casbridge.workflows.tables.checkpoint import CheckpointPlace, checkpoint_place
 from casbridge.workflows.tables.report import check_report_path
 
@@ -159,7 +159,7 @@ class _Run:
         self._named: list[tuple[str, str]] | None = None
 
     def compute(self) -> None:
-        def windows() -> Iterator[Job]:
+        def windows() -> Iterator[WindowJob]:
             for job, positions in jobs_of(self._document.entries(), self._style, self._task.effort):
                 self._had_definitions |= any(own.entry.definitions for own in job.entries)
                 self._windows.append((job.key, positions))

@@ -25,13 +25,13 @@ class DistinctEntry(NamedTuple):
     copies: int
 
 
-class Job(NamedTuple):
+class WindowJob(NamedTuple):
     entries: list[DistinctEntry]
     characters: int
     key: str
 
     @classmethod
-    def of(cls, entries: list[DistinctEntry], characters: int) -> "Job":
+    def of(cls, entries: list[DistinctEntry], characters: int) -> "WindowJob":
         digest = blake2b(digest_size=16)
         for entry, *rest in entries:
             content = entry.text, entry.syntax.value, entry.definitions, entry.declarations, *rest
@@ -53,17 +53,17 @@ class ShortTexts(NamedTuple):
 
 def jobs_of(
     entries: Iterable[Entry], style: NamingStyle | None, effort: Effort
-) -> Iterator[tuple[Job, list[int | None]]]:
+) -> Iterator[tuple[WindowJob, list[int | None]]]:
     """Each window, and its entries' positions in the job. A trivial entry has None."""
     positions: dict[object, int] = {}
     distinct: list[tuple[Entry, int | None]] = []
     members: list[int | None] = []
     characters = 0
 
-    def job() -> Job:
+    def job() -> WindowJob:
         copies = Counter(members)
         counted = [DistinctEntry(*own, copies[at]) for at, own in enumerate(distinct)]
-        return Job.of(counted, characters)
+        return WindowJob.of(counted, characters)
 
     for entry in entries:
         position = None
@@ -85,7 +85,7 @@ class WindowTask(NamedTuple):
     notation: Notation
     effort: Effort
 
-    def __call__(self, job: Job, run: Runner = in_process) -> ShortTexts:
+    def __call__(self, job: WindowJob, run: Runner = in_process) -> ShortTexts:
         blocks: dict[int | None, list[int]] = {}
         for position, own in enumerate(job.entries):
             blocks.setdefault(own.block, []).append(position)

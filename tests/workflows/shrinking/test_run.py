@@ -208,13 +208,14 @@ def test_report(cli, tmp_path):
 
 @pytest.mark.parametrize("uses_den", [True, False])
 def test_real_form_loads_two_outputs_at_once(cli, tmp_path, little_work, uses_den):
-    point = {"x": 17, "y": 29, "z": 43, "d": 59, "f": 61, "g": 67}
+    point = {"mandelstamInvariant": 17, "y": 29, "z": 43, "d": 59, "f": 61, "g": 67}
     expected = {}
     for name, seed in ("F", 1), ("G", 2):
         text = "+".join(re.sub(r"\[\d\]", "", random_table(seed, entries=9))[1:-2].split(",\n"))
+        text = text.replace("x", "mandelstamInvariant")  # Long enough to be given a name.
         expected[name] = values(text, **point)
         source = saved(
-            tmp_path, "in.h", f"Local {name} = {text}{'+den(x+1)-den(1+x)' * uses_den};\n"
+            tmp_path, "in.h", f"Local {name} = {text}{'+den(y+1)-den(1+y)' * uses_den};\n"
         )
         assert cli("shrink", source, "-o", tmp_path / f"{name}.h").status == 0
         assert "#define" in (tmp_path / f"{name}.h").read_text()
