@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -121,6 +122,28 @@ def test_a_variable_that_names_no_program_is_blamed(cli, monkeypatch, tmp_path):
     monkeypatch.setenv("CASBRIDGE_FORM", str(tmp_path / "typo"))
     assert "CASBRIDGE_FORM is" in cli("apart", "-e", "1/x", "--engine", "form").err
     assert "CASBRIDGE_FORM is" in cli("engines").out
+
+
+def test_an_engine_never_starts_if_its_parent_dies_before_guarding_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("CASBRIDGE_FORM", str(program(tmp_path, "touch started")))
+    script = (
+        "import os, sys; from casbridge.runners import local\n"
+        "local.guard_group = lambda pid: (print(pid, flush=True), os._exit(0))\n"
+        "local.LocalRunner().run('form', [], sys.argv[1])"
+    )
+    pid = int(subprocess.check_output([sys.executable, "-c", script, tmp_path]))
+    wait_until(lambda: not is_running(pid))
+    assert not (tmp_path / "started").exists()
+    assert LocalRunner().run("form", [], tmp_path) == (0, "")
+    assert (tmp_path / "started").exists()
+
+
+def test_an_engine_that_cannot_start_is_named(tmp_path, monkeypatch):
+    engine = program(tmp_path, "")
+    engine.write_text("#!/no/such/interpreter\n")
+    monkeypatch.setenv("CASBRIDGE_FORM", str(engine))
+    with pytest.raises(EngineError, match="form could not be started: "):
+        LocalRunner().run("form", [], tmp_path)
 
 
 def test_sympy_obeys_the_timeout():
