@@ -1,5 +1,6 @@
 """What FLINT may be asked. Its calls cannot be interrupted, so their cost is bounded beforehand."""
 
+from collections.abc import Sequence
 from math import comb, prod
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -15,6 +16,8 @@ _MOST_VARIABLES = 64
 # FLINT makes about this many terms for a unit of work. More than the second would fill the memory.
 _TERMS_PER_WORK = 30
 _MOST_TERMS = 20_000_000
+# A change of variables may give this many terms, and as many more for every ten in its input.
+_TERMS_OF_CHANGE = 500
 _LONGEST_REMEMBERED = 300
 _MOST_REMEMBERED = 10_000
 _remembered: dict[tuple[fmpq_mpoly_ctx, str], Factorization] = {}
@@ -66,6 +69,18 @@ def check_remainder(polynomial: fmpq_mpoly, divisor: fmpq_mpoly, budget: Budget)
         sparse = len(polynomial) * comb(degree + len(divisor) - 2, degree)
         if sparse > _TERMS_PER_WORK * budget.left:
             _check(min(sparse, _dense_terms(polynomial, divisor)), budget)
+
+
+def can_compose(polynomial: fmpq_mpoly, values: Sequence[fmpq_mpoly]) -> bool:
+    """Refuse the likes of x^n at x = u+v+w. The values are linear."""
+    degree = int(polynomial.total_degree())
+    if degree > 2 * _LOW_DEGREE or len(values) > _MOST_VARIABLES:
+        return False
+    most = _TERMS_OF_CHANGE * (1 + len(polynomial) // 10)
+    if comb(degree + len(values), degree) <= most:
+        return True
+    pairs = zip(map(int, polynomial.degrees()), values, strict=True)
+    return len(polynomial) * prod([comb(n + len(value) - 1, n) for n, value in pairs]) <= most
 
 
 def _dense_terms(first: fmpq_mpoly, *others: fmpq_mpoly) -> int:

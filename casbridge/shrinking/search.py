@@ -11,11 +11,13 @@ from casbridge.algebra import pickling  # noqa: F401  # Searches are sent to wor
 from casbridge.algebra.budget import Budget, OverBudgetError
 from casbridge.algebra.fraction_sum import FractionSum, Terms
 from casbridge.algebra.ordering import Powers
+from casbridge.shrinking.coordinates import Rewriter
 from casbridge.shrinking.factoring import Factorer
 from casbridge.shrinking.graph import Form, SumGraph
 from casbridge.shrinking.nesting import Nester
 from casbridge.shrinking.peeling import Pick, Strategy, peeled
 from casbridge.shrinking.pieces import term_count
+from casbridge.shrinking.preferred_variables import Preferred
 from casbridge.shrinking.quotient_rings import QuotientRing
 from casbridge.shrinking.recombining import recombined
 from casbridge.shrinking.regrouping import regrouped, together
@@ -42,15 +44,15 @@ class Search(NamedTuple):
     prices: Prices
     work: float
     polishing_work: int
+    preferred: Preferred
     regulators: tuple[str, ...] = ()
 
 
 def short_forms(search: Search) -> list[Form]:
     """The shortest form, and perhaps the piece as it is, whose factors others may share."""
     value = search.value
-    used = {name for top in value.terms.values() for name in value.ring.used_names(top)}
-    names = sorted(used.union(*(factor.variables for factor in value.factors)))
-    space = Workspace(names, value.factors, search.prices, Budget(search.work))
+    budget = Budget(search.work)
+    space = Workspace.of(value, search.prices, budget)
     apart = [set(factor.variables).issubset(search.regulators) for factor in value.factors]
     given = space.terms_of(value)
     forms = [given]
@@ -62,7 +64,9 @@ def short_forms(search: Search) -> list[Form]:
             is_close = space.sum_cost(given) < _CLOSE * competition.cost
             forms = [competition.best, given] if is_close else [competition.best]
     graph = SumGraph()
-    factorer = Factorer(Nester(graph, search.prices), space)
+    spare = budget.left + (0 if space.budget is budget else space.budget.left)
+    rewriter = Rewriter(space, *search.preferred, Budget(spare))
+    factorer = Factorer(Nester(graph, search.prices), space, rewriter)
     return [graph.exported(factorer.fractions(terms)) for terms in forms]
 
 
@@ -102,7 +106,9 @@ class _Competition:
             return
         if max(space.degrees) > 1:
             polishing_work *= _MORE_FOR_NONLINEAR
-        space.budget = Budget(min(space.budget.left, polishing_work * self.cost))
+        work = min(space.budget.left, polishing_work * self.cost)
+        space.budget.charge(work)
+        space.budget = Budget(work)
         if fraction:
             self._change_orders(*fraction)
         if len(self.best) > 2:

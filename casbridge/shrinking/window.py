@@ -3,7 +3,8 @@
 1. Each entry is collected by its functions, and each coefficient is read as a sum of fractions.
 2. Each distinct coefficient is split in the regulators into pieces.
 3. Linear relations express pieces by shorter ones.
-4. Decompositions compete for each piece, and for small coefficients as a whole.
+4. Decompositions compete for each piece, and for small coefficients as a whole. Their
+   numerators are nested, in the linear combinations of the variables that make them shortest.
 5. One form is chosen for each, so that the window as a whole is shortest.
 6. What repeats gets a name.
 """
@@ -28,6 +29,7 @@ from casbridge.shrinking.graph import Form, GraphTerm, SumGraph, multiplied, rai
 from casbridge.shrinking.nesting import Nester
 from casbridge.shrinking.pieces import Pieces
 from casbridge.shrinking.planning import affordable_rank, planned_searches, writing_work
+from casbridge.shrinking.preferred_variables import preferred_variables
 from casbridge.shrinking.regulators import Simple, Split, find_regulators, split
 from casbridge.shrinking.search import Search, short_forms
 from casbridge.shrinking.settings import Effort, Notation
@@ -41,6 +43,7 @@ _FEWEST_TERMS_AS_TEXT = 4
 # expansion, and the search left more than this share of them.
 _COMPACT_TERM = 6
 _LITTLE_GAIN = 0.8
+_SHARE_FOR_VARIABLES = 0.03
 
 
 class _Coefficient(NamedTuple):
@@ -116,13 +119,15 @@ class Window:
             spare = work - writing_work(self._pieces.sizes)
             self._offer_relations(self._wholes, wholes, spare / 4)
         prices, polish = self._prices, self._effort.polishing_work
+        share = _SHARE_FOR_VARIABLES * work
+        preferred = preferred_variables(self._wholes.values, self._pieces, prices, share)
         planned = planned_searches(
             self._pieces.sizes, relations, self._wholes.sizes, counts, work, prices.name is not None
         )
         searches = [
-            Search(self._wholes.values[index], prices, share, polish, regulators)
+            Search(self._wholes.values[index], prices, share, polish, preferred, regulators)
             if is_whole
-            else Search(self._pieces.values[index], prices, share, polish)
+            else Search(self._pieces.values[index], prices, share, polish, preferred)
             for is_whole, index, share in planned
         ]
         for (is_whole, index, _), forms in zip(planned, run(searches), strict=True):

@@ -6,6 +6,7 @@ Costs are added with `fsum`, because `sum` rounds differently before and after P
 from collections.abc import Iterable, Mapping, Sequence
 from math import fsum, inf
 from string import ascii_letters
+from typing import Self
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -46,7 +47,7 @@ class Workspace:
         self.factors = [self.converted(own.polynomial, own.variables) for own in factors]
         self.degrees = [factor.degree for factor in factors]
         self.factor_prices = [
-            prices.of(self._nested_size(own) + 2 * (len(own) > 1)) for own in self.factors
+            prices.of(self.nested_size(own) + 2 * (len(own) > 1)) for own in self.factors
         ]
         self.known = {
             (own if own.leading_coefficient() > 0 else -own).str(): index
@@ -54,6 +55,12 @@ class Workspace:
         }
         self._costs: dict[str, float] = {}
         self._divisors: dict[tuple[str, int], fmpq_mpoly] = {}
+
+    @classmethod
+    def of(cls, value: FractionSum, prices: Prices, budget: Budget) -> Self:
+        used = {name for top in value.terms.values() for name in value.ring.used_names(top)}
+        names = sorted(used.union(*(factor.variables for factor in value.factors)))
+        return cls(names, value.factors, prices, budget)
 
     def converted(self, polynomial: fmpq_mpoly, names: Sequence[str]) -> fmpq_mpoly:
         """From a ring with these names, of which it uses only ours."""
@@ -104,9 +111,9 @@ class Workspace:
             return len(text) + 1
         if text in self.known:
             return self.factor_prices[self.known[text]] + 1
-        return self._nested_size(factor, text) + 3
+        return self.nested_size(factor, text) + 3
 
-    def _nested_size(self, polynomial: fmpq_mpoly, text: str = "") -> float:
+    def nested_size(self, polynomial: fmpq_mpoly, text: str = "") -> float:
         text, count = text or polynomial.str(), len(polynomial)
         size = len(text) - 2 * (count - 1)
         if count < 3:

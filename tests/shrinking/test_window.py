@@ -45,6 +45,19 @@ def test_a_short_form_is_found_again(planted):
     assert size(short(over_one_denominator(planted))) <= size(f"-{planted}")
 
 
+@pytest.mark.parametrize("form", ["x+y-z", "2*x-3*y+1"])
+def test_a_numerator_is_written_in_the_combination_that_a_denominator_shows(form):
+    sparse = f"({form})^7*y^2+5*({form})^4*z^3-y^5*z+11"
+    dense = over_one_denominator(sparse)
+    entry = short(f"({dense})*f[1]+f[2]/({form})")
+    assert size(entry) <= size(f"-({sparse})*f[1]+f[2]/({form})") < size(dense) / 4
+
+
+def test_a_high_power_is_not_expanded_in_other_variables():
+    text = "(x^900*y+y^800*z+z^700*x+x*y*z+w^600+x*w+1)*f[1]+f[2]/(x+y+z+w)"
+    assert size(short(text)) <= size(text)
+
+
 def test_an_amplitude_is_collected_through_nested_sums():
     text = "x*(f[1]/(x+y)+g[1]*(1+f[1]))+y*(f[1]/(x+y)+z)-x*g[1]*(f[1]+1)"
     assert sorted(short(text).split("+")) in (["f[1]", "y*z"], ["f[1]", "z*y"])
