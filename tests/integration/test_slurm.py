@@ -73,7 +73,9 @@ def test_the_dask_jobqueue_recipe(tmp_path):
 def test_a_cancelled_job_keeps_its_finished_entries(tmp_path):
     (tmp_path / "table.m").write_text("{1/(x*(x+1)), 1/((x+y)^360-(x*y+1)^360)}")
     words = ["apart", "table.m", "-o", "out.m"]
-    job = shell(f"sbatch --parsable --wrap {shlex.quote(shlex.join([*COMMAND, *words]))}")
+    # Without cgroups, Slurm takes a job for ended once its shell is, whatever that has started.
+    script = shlex.join(["exec", *COMMAND, *words])
+    job = shell(f"sbatch --parsable --wrap {shlex.quote(script)}")
     wait_until((tmp_path / "out.m.checkpoint").exists)
     shell(f"scancel {job}")
     # Slurm would wait 30 s before it kills what ignores SIGTERM.
