@@ -19,7 +19,7 @@ jobs:
         include:
           - {python: "3.11", engines: apt, targets: lint docs test test-slow}
           # Without Singular and FORM on PATH, make installs their newer wheels.
-          - {python: "3.13", engines: wheels, targets: test}
+          - {python: "3.14", engines: wheels, targets: test}
     steps:
       - uses: actions/checkout@v4
         with:

@@ -29,6 +29,8 @@ def test_threads_are_waited_for():
 
 def test_a_small_run_leaves_slow_modules_alone():
     prelude = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
+    # Since Python 3.14, any parser brings dataclasses with it.
+    prelude += "; import argparse; argparse.ArgumentParser()"
     done = run_after(f"{prelude}; before = set(sys.modules); print(*before)", "apart", "-e", "1/x")
     before, result, after = (set(line.split()) for line in done.stdout.splitlines())
     assert result == {"1/x"}

@@ -16,7 +16,7 @@ from casbridge.cli.commands import COMMANDS, build_parser
         ("codegen x.m --langauge c", "did you mean --language?", "codegen"),
         ("export singular x.m -o jobs --chunk 3", "did you mean --chunks?", "export singular"),
         ("check a b c", "unrecognized arguments: c", "check"),
-        ("apart -1/x", "write -e -1/x", "apart"),
+        ("apart -y/x", "write -e -y/x", "apart"),
     ],
 )
 def test_a_mistake_gets_advice_and_the_help_of_its_command(cli, words, advice, help_of):
@@ -26,7 +26,7 @@ def test_a_mistake_gets_advice_and_the_help_of_its_command(cli, words, advice, h
     assert f"`casbridge {help_of} --help`" in err
 
 
-@pytest.mark.parametrize("word", ["1/(x*(x+1))", "1/x", "{a,b}", "G[1]"])
+@pytest.mark.parametrize("word", ["1/(x*(x+1))", "1/x", "-1/x", "{a,b}", "G[1]"])
 def test_an_expression_in_place_of_a_file(cli, word):
     assert "to give an expression, write -e" in cli("apart", word).err
 
