@@ -7,11 +7,9 @@ nothing could end the call.
 import select
 import threading
 from importlib import import_module
-from time import monotonic
 
 from casbridge.batch.chunks import Lost
-from casbridge.batch.worker_process import SECONDS_TO_STOP, WorkerProcess
-from casbridge.system.scratch import clear_temporary_folders
+from casbridge.batch.worker_process import WorkerProcess
 
 _POLL_MILLISECONDS = 200
 _IDLE_SECONDS = 20.0
@@ -38,10 +36,10 @@ class DaskTask:
             answer = self._answer_of(child)
             return answer
         finally:
-            if isinstance(answer, bytes):
+            if isinstance(answer, bytes) and not child.has_grown:
                 _keep(child, self.runner)
             else:
-                _end(child)
+                child.end()
 
     def _answer_of(self, child: WorkerProcess) -> bytes | Lost:
         child.send(self.tasks)
@@ -83,10 +81,4 @@ def _end_if_idle(child: WorkerProcess) -> None:
     with _lock:
         if _idle.pop(child, None) is None:
             return
-    _end(child)
-
-
-def _end(child: WorkerProcess) -> None:
-    child.ask_to_stop()
-    child.reap(monotonic() + SECONDS_TO_STOP)
-    clear_temporary_folders()
+    child.end()

@@ -49,7 +49,10 @@ class LocalPool:
             if isinstance(answer, Lost):
                 ended.append((self._busy.pop(worker), answer))
             elif answer is not None:
-                self._idle.append(worker)
+                if worker.has_grown:
+                    worker.end()
+                else:
+                    self._idle.append(worker)
                 ended.append((self._busy.pop(worker), pickle.loads(answer)))
         return ended
 

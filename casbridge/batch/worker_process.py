@@ -16,15 +16,20 @@ from casbridge.batch.chunks import ChunkRunner, Done, Lost
 from casbridge.errors import CasbridgeError
 from casbridge.system.children import end_children, guard_process, release_process
 from casbridge.system.helper import close_helpers
+from casbridge.system.scratch import clear_temporary_folders
 from casbridge.system.stopping import stop_only_for_the_parent, uninterrupted
 
 # Time for a task to notice its own limit, which gives a better message.
 _SECONDS_PAST_TIMEOUT = 2.0
 SECONDS_TO_STOP = 0.5
+# python-flint 0.9 never frees the text of a polynomial that it prints. Only a new process gets
+# that memory back. The first chunk does not count, because it fills the caches.
+_MOST_GROWTH_BYTES = 200_000_000
 
 _LENGTH = Struct("Q")
-# In shared memory: when the running task started (0 if none runs), and its position or -1.
-_STATUS = Struct("dq")
+# In shared memory: when the running task started (0 if none runs), its position or -1, and
+# whether the process has grown too much.
+_STATUS = Struct("dq?")
 _SPAWNED = (
     "import sys; sys.path[:] = sys.argv[4:]; from casbridge.batch.worker_process import"
     " serve_spawned; serve_spawned(*map(int, sys.argv[1:4]))"
@@ -95,7 +100,7 @@ class WorkerProcess:
         return Lost(reason, True, self._position())
 
     def end_if_overdue(self, timeout: float | None) -> Lost | None:
-        started, _ = _STATUS.unpack_from(self._status)
+        started, _, _ = _STATUS.unpack_from(self._status)
         if timeout is None or not started:
             return None
         if monotonic() < started + timeout + _SECONDS_PAST_TIMEOUT:
@@ -104,8 +109,18 @@ class WorkerProcess:
         return Lost(f"timed out after {timeout:g} s", False, self._position())
 
     def _position(self) -> int | None:
-        started, position = _STATUS.unpack_from(self._status)
+        started, position, _ = _STATUS.unpack_from(self._status)
         return position if started and position >= 0 else None
+
+    @property
+    def has_grown(self) -> bool:
+        """Whether, after its last answer, a new process should take its place."""
+        return bool(_STATUS.unpack_from(self._status)[2])
+
+    def end(self) -> None:
+        self.ask_to_stop()
+        self.reap(monotonic() + SECONDS_TO_STOP)
+        clear_temporary_folders()
 
     def ask_to_stop(self) -> None:
         if self._exit_code is None:
@@ -143,7 +158,7 @@ def _serve(runner: ChunkRunner | None, requests: int, answers: int, status: mmap
     """Without a `runner`, the first message is one."""
 
     def announce(position: int | None) -> None:
-        _STATUS.pack_into(status, 0, monotonic(), -1 if position is None else position)
+        _STATUS.pack_into(status, 0, monotonic(), -1 if position is None else position, False)
 
     try:
         try:
@@ -154,9 +169,11 @@ def _serve(runner: ChunkRunner | None, requests: int, answers: int, status: mmap
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             source, sink = os.fdopen(requests, "rb"), os.fdopen(answers, "wb")
             runner = runner or pickle.loads(_read(source))
+            first_peak = 0
             while True:
                 answer = _pickled(runner.run(pickle.loads(_read(source)), announce))
-                _STATUS.pack_into(status, 0, 0, -1)
+                first_peak = first_peak or _peak_bytes()
+                _STATUS.pack_into(status, 0, 0, -1, _peak_bytes() > first_peak + _MOST_GROWTH_BYTES)
                 _write(sink, answer)
         except (EOFError, BrokenPipeError, MemoryError):
             pass
@@ -168,6 +185,11 @@ def _serve(runner: ChunkRunner | None, requests: int, answers: int, status: mmap
             close_helpers()
     finally:
         os._exit(1)  # The parent's exit handlers and buffers are not ours to run or flush.
+
+
+def _peak_bytes() -> int:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else 1024 * peak
 
 
 def _pickled(done: Done) -> bytes:

@@ -48,6 +48,20 @@ def test_an_error_in_a_worker_is_raised_here():
         list(workers.map([2, 1, 0]))
 
 
+def test_a_worker_is_replaced_once_it_has_grown_after_its_first_chunk():
+    kept = []
+
+    def keep(megabytes):
+        kept.append(b"x" * (megabytes * 10**6))
+        return os.getpid()
+
+    with Workers(keep, jobs=1, on_loss=lambda *_: None) as workers:
+        pids = [pid for megabytes in (250, 0, 0, 250, 0) for pid in workers.map([megabytes])]
+        assert pids[:4] == [pids[0]] * 4
+        assert not is_running(pids[0])
+        assert is_running(pids[4])
+
+
 def test_a_killed_worker_costs_only_a_retry(tmp_path):
     def die_once(number):
         if number == 50 and not (tmp_path / "died").exists():

@@ -66,6 +66,12 @@ def test_a_task_that_holds_the_gil_does_not_cost_the_worker_its_life(client):
     assert worker_pid(client) == before
 
 
+def test_a_child_that_has_grown_is_replaced(client):
+    with Workers(lambda n: len(b"x" * n) and os.getpid(), scheduler=client) as workers:
+        first, grown, new = (pid for size in (1, 500_000_000, 1) for pid in workers.map([size]))
+    assert first == grown != new
+
+
 def test_a_task_that_aborts_fails_alone(client):
     before = worker_pid(client)
     with Workers(

@@ -24,6 +24,8 @@ KIND = "shrink checkpoint"
 FORMAT_VERSION = 1
 # Less work than this is done before a worker has started.
 _LEAST_WORK_FOR_WORKERS = 300_000
+# A process grows with the searches that it has run, until it is replaced; see `WorkerProcess`.
+_MOST_WORK_FOR_A_PROCESS = 20_000_000
 
 
 class _Lost(NamedTuple):
@@ -54,12 +56,13 @@ class Computation:
         self.failures: dict[str, str] = {}
 
     def run(self, windows: Iterable[WindowJob], characters: int) -> None:
-        count = characters / self._task.effort.window_characters
-        searches_dominate = self._task.effort.work_per_character > 1
-        few = 2 * (self._jobs or available_cores()) if searches_dominate else 1
-        with Progress("entries" if count > few else "pieces", characters) as progress:
-            waiting = self._unfinished(windows, progress, counts_entries=count > few)
-            if count > few:
+        effort = self._task.effort
+        few = 2 * (self._jobs or available_cores()) if effort.work_per_character > 1 else 1
+        fits = effort.work_per_character * effort.window_characters <= _MOST_WORK_FOR_A_PROCESS
+        by_windows = fits and characters > few * effort.window_characters
+        with Progress("entries" if by_windows else "pieces", characters) as progress:
+            waiting = self._unfinished(windows, progress, counts_entries=by_windows)
+            if by_windows:
                 self._run_windows(waiting, progress)
             else:
                 for job in waiting:
@@ -140,13 +143,14 @@ class Computation:
             return
         keys = [f"search/{_search_key(search)}" for search in searches]
         is_saved = [key in self._saved for key in keys]
+        in_process = self._jobs == 1 and work <= _MOST_WORK_FOR_A_PROCESS
         workers: Workers[Search, list[Form]] = Workers(
             short_forms,
             self._jobs,
             self._scheduler,
             large=True,
             weight=lambda search: 10 + term_count(search.value),
-            on_loss=None if self._jobs == 1 else lambda search, reason: [],
+            on_loss=None if in_process else lambda search, reason: [],
             on_wait=self._saved.commit,
         )
         with workers:

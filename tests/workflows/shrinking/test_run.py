@@ -137,6 +137,24 @@ def test_workers_do_not_change_the_text(cli, tmp_path, little_work, monkeypatch)
     assert shrunk(cli, tmp_path, text, "--jobs", 2) == shrunk(cli, tmp_path, text)
 
 
+def test_long_searches_leave_the_main_process_even_with_one_job(
+    cli, tmp_path, small_windows, monkeypatch
+):
+    def noted(search):
+        (tmp_path / f"{os.getpid()}.pid").touch()
+        return short_forms(search)
+
+    text = random_table(3, entries=8)
+    usual, short_forms = shrunk(cli, tmp_path, text), computing.short_forms
+    monkeypatch.setattr(computing, "short_forms", noted)
+    monkeypatch.setattr(computing, "_LEAST_WORK_FOR_WORKERS", 0)
+    monkeypatch.setattr(computing, "_MOST_WORK_FOR_A_PROCESS", 0)
+    assert shrunk(cli, tmp_path, text) == usual
+    pids = {int(path.stem) for path in tmp_path.glob("*.pid")}
+    assert pids
+    assert os.getpid() not in pids
+
+
 def test_windows_in_workers_give_the_same_text(cli, tmp_path, small_windows):
     text = random_table(3, entries=8)
     whole_windows = shrunk(cli, tmp_path, text)
