@@ -160,7 +160,7 @@ class Scope:
 
     def written_out(self, text: str) -> str:
         """For text that is copied, and so cannot carry definitions."""
-        if self._visible and not names_in(text).isdisjoint(self._visible.keys()):
+        if self._visible and not self._visible.keys().isdisjoint(names_in(text)):
             return written_out(*self.resolve(text))
         return text
 
