@@ -1,4 +1,4 @@
-"""`shrink` on parts of a large IBP table: how its time grows, and `--effort 1` beside `apart`."""
+"""`shrink` on a large IBP table: how its time grows, and `--effort 1` beside `apart`."""
 
 from benchmarks.harness import CASBRIDGE, Bench
 from benchmarks.suites.shrink import size_of
@@ -26,3 +26,16 @@ def run(bench: Bench) -> None:
             bench.at_least(
                 "--effort 1: speed beside apart", decomposed.seconds / runs[1].seconds, 0.5
             )
+            _whole_table(bench, runs[1].cpu_seconds / megabytes)
+
+
+def _whole_table(bench: Bench, seconds_for_a_megabyte: float) -> None:
+    """Only here are there enough windows and definitions to show what grows with their number."""
+    table, output = every_nth_rule(bench, 1), bench.folder / "out.m"
+    megabytes = table.stat().st_size / 1e6
+    run = bench.measure([*CASBRIDGE, "shrink", table, "--effort", 1, "-o", output], cores=_CORES)
+    size = len(output.read_bytes().translate(None, b" \n"))
+    bench.report(f"--effort 1 on {megabytes:.0f} MB", f"{run}, {size:,} characters")
+    growth = run.cpu_seconds / megabytes / seconds_for_a_megabyte
+    bench.at_most("... CPU time for a megabyte, against an eighth of the table", growth, 1.2)
+    bench.at_most("... memory", run.megabytes, 2000, "MB")
