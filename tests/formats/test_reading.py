@@ -95,7 +95,7 @@ def test_a_file_as_people_save_it_reads_as_a_clean_one(tmp_path, name):
     [
         (b"{x,\n y\xa0}", "in:2:3: the byte 0xa0 is not UTF-8"),
         (b"{x,\0}", "in:1:4: this is not a text file"),
-        (gzip.compress(b"{x, y}" * 99)[:-9], "the gzip file is damaged"),
+        (gzip.compress(b"{x, y}" * 99, mtime=0)[:-9], "the gzip file is damaged"),
         (b"\xfd7zXZ\0", "packed with xz"),
         ("(* only *)", "the input is empty"),
         ('"x"', "holds no expression"),
