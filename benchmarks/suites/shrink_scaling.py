@@ -34,8 +34,7 @@ def _whole_table(bench: Bench, seconds_for_a_megabyte: float) -> None:
     table, output = every_nth_rule(bench, 1), bench.folder / "out.m"
     megabytes = table.stat().st_size / 1e6
     run = bench.measure([*CASBRIDGE, "shrink", table, "--effort", 1, "-o", output], cores=_CORES)
-    size = len(output.read_bytes().translate(None, b" \n"))
-    bench.report(f"--effort 1 on {megabytes:.0f} MB", f"{run}, {size:,} characters")
+    bench.report(f"--effort 1 on {megabytes:.0f} MB", f"{run}, {size_of(output):,} characters")
     growth = run.cpu_seconds / megabytes / seconds_for_a_megabyte
     bench.at_most("... CPU time for a megabyte, against an eighth of the table", growth, 1.2)
     bench.at_most("... memory", run.megabytes, 2000, "MB")

@@ -119,8 +119,8 @@ class Window:
             spare = work - writing_work(self._pieces.sizes)
             self._offer_relations(self._wholes, wholes, spare / 4)
         prices, polish = self._prices, self._effort.polishing_work
-        share = _SHARE_FOR_VARIABLES * work
-        preferred = preferred_variables(self._wholes.values, self._pieces, prices, share)
+        sampling_work = _SHARE_FOR_VARIABLES * work
+        preferred = preferred_variables(self._wholes.values, self._pieces, prices, sampling_work)
         planned = planned_searches(
             self._pieces.sizes, relations, self._wholes.sizes, counts, work, prices.name is not None
         )
