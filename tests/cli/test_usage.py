@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from casbridge.cli.commands import COMMANDS, build_parser
@@ -17,6 +19,12 @@ from casbridge.cli.commands import COMMANDS, build_parser
         ("export singular x.m -o jobs --chunk 3", "did you mean --chunks?", "export singular"),
         ("check a b c", "unrecognized arguments: c", "check"),
         ("apart -y/x", "write -e -y/x", "apart"),
+        pytest.param(
+            "apart -1/x",
+            "write -e -1/x",
+            "apart",
+            marks=pytest.mark.skipif(sys.version_info >= (3, 14), reason="parsed as a file name"),
+        ),
     ],
 )
 def test_a_mistake_gets_advice_and_the_help_of_its_command(cli, words, advice, help_of):
