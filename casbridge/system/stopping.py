@@ -5,6 +5,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from types import FrameType
 
 from casbridge.system.helper import Helper
 
@@ -28,6 +29,7 @@ def stop_promptly() -> None:
     Python notices a signal only between calls into FLINT, and one call can take hours. So a
     process that is still there shortly after the request is killed.
     """
+    sys.unraisablehook = _keep_request
     for request in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(request) is not signal.SIG_IGN:
             signal.signal(request, _leave)
@@ -40,6 +42,7 @@ def stop_promptly() -> None:
 
 def stop_only_for_the_parent() -> None:
     """For a worker. Ctrl-C reaches a whole group, and is the main process's business."""
+    sys.unraisablehook = _keep_request
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, _leave)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _REQUESTS)
@@ -49,6 +52,24 @@ def _leave(number: int, _: object) -> None:
     # A second request must not cut the clean-up short.
     signal.signal(number, signal.SIG_IGN)
     sys.exit(128 + number)
+
+
+def _keep_request(unraisable: "sys.UnraisableHookArgs") -> None:
+    """Python prints and drops what a finalizer raises, and every import runs a finalizer.
+
+    A new signal would be handled in this hook, and be dropped too. So a profile function raises
+    the request again, at the first call or return outside the hook. Python then removes it.
+    """
+    request = unraisable.exc_value
+    if not isinstance(request, KeyboardInterrupt | SystemExit):
+        sys.__unraisablehook__(unraisable)
+        return
+
+    def raise_again(frame: FrameType, *_: object) -> None:
+        if frame.f_code is not _keep_request.__code__:
+            raise request
+
+    sys.setprofile(raise_again)
 
 
 @contextmanager

@@ -22,6 +22,27 @@ signal.raise_signal(signal.SIGALRM)
 time.sleep(2.2)
 """
 
+# The others' finalizers run straight after, so the request meets those too.
+FINALIZERS = """
+import signal
+from casbridge.system import stopping
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+stopping.{set_up}()
+class Struck:
+    def __del__(self):
+        {statement}
+class Other:
+    def __del__(self):
+        pass
+try:
+    objects = [Other(), Struck(), Other()]
+    del objects
+    print("went on")
+except BaseException as ending:
+    print(repr(ending))
+"""
+
 
 @pytest.mark.parametrize("request_to_stop", [signal.SIGINT, signal.SIGTERM])
 def test_one_request_ends_a_call_into_flint(request_to_stop):
@@ -39,3 +60,28 @@ def test_one_request_ends_a_call_into_flint(request_to_stop):
 
 def test_other_signals_end_nothing():
     assert subprocess.run([sys.executable, "-c", ANOTHER_SIGNAL], timeout=60).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("set_up", "request_to_stop", "ending"),
+    [
+        ("stop_promptly", signal.SIGINT, "KeyboardInterrupt()"),
+        ("stop_promptly", signal.SIGTERM, "SystemExit(143)"),
+        ("stop_promptly", signal.SIGHUP, "SystemExit(129)"),
+        ("stop_only_for_the_parent", signal.SIGTERM, "SystemExit(143)"),
+    ],
+)
+def test_a_request_that_arrives_in_a_finalizer_is_not_lost(set_up, request_to_stop, ending):
+    done = run_finalizers(set_up, f"signal.raise_signal({int(request_to_stop)})")
+    assert (done.stdout, done.stderr) == (f"{ending}\n", "")
+
+
+def test_other_errors_in_a_finalizer_are_shown_and_stop_nothing():
+    done = run_finalizers("stop_promptly", "1 / 0")
+    assert done.stdout == "went on\n"
+    assert "ZeroDivisionError" in done.stderr
+
+
+def run_finalizers(set_up, statement):
+    command = [sys.executable, "-c", FINALIZERS.format(set_up=set_up, statement=statement)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=60)
