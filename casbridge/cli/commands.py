@@ -7,6 +7,7 @@ import casbridge
 from casbridge.cli.several_inputs import allow_several_inputs
 from casbridge.cli.usage import CommandParser
 from casbridge.notices import DEBUG, INFO, WARNING
+from casbridge.system.stopping import uninterrupted
 
 # Each is a module here with `configure(parser)` and `run(arguments) -> int`. Only the one that
 # is called is imported, because start-up time counts.
@@ -48,7 +49,8 @@ def build_parser(words: list[str]) -> CommandParser:
             allow_abbrev=False,
         )
         if name == called:
-            module = import_module(f"casbridge.cli.{name}")
+            with uninterrupted():  # An exception while python-flint loads can crash Python.
+                module = import_module(f"casbridge.cli.{name}")
             module.configure(command)
             command.set_defaults(run=module.run)
             for each in command, *command.subcommands().values():

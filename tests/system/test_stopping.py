@@ -22,6 +22,19 @@ signal.raise_signal(signal.SIGALRM)
 time.sleep(2.2)
 """
 
+WHILE_FLINT_LOADS = """
+import signal, sys
+from casbridge.cli import main
+def strike(event, arguments):
+    if event == "import" and arguments[0] == "flint":
+        signal.raise_signal(signal.SIGTERM)
+sys.addaudithook(strike)
+try:
+    main.run()
+finally:
+    print("flint" in sys.modules)
+"""
+
 # The others' finalizers run straight after, so the request meets those too.
 FINALIZERS = """
 import signal
@@ -56,6 +69,13 @@ def test_one_request_ends_a_call_into_flint(request_to_stop):
             assert process.wait(20) != 0
         finally:
             process.kill()
+
+
+@pytest.mark.parametrize("name", ["shrink", "apart", "substitute", "check", "convert", "codegen"])
+def test_a_request_waits_until_flint_is_loaded(name):
+    command = [sys.executable, "-c", WHILE_FLINT_LOADS, name, "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout, done.stderr) == (143, "True\n", "")
 
 
 def test_other_signals_end_nothing():
