@@ -90,7 +90,10 @@ class Store:
         if not tables or "about" in tables:
             about = execute("SELECT kind, version, fingerprint FROM about").fetchone()
         if not about or about[0] != self._kind:
-            raise InputError(f"{self.path} is not a casbridge {self._kind} file; move it away")
+            found = f" but a {about[0]} file" if about else ""
+            raise InputError(
+                f"{self.path} is not a casbridge {self._kind} file{found}; move it away"
+            )
         if about[1] != version:
             raise InputError(
                 f"{self.path} has format version {about[1]}, but this casbridge reads version"

@@ -68,7 +68,7 @@ def shrink_document(document: Document, settings: ShrinkSettings) -> ShrinkSumma
     task = WindowTask(
         _notation(document, settings.to, syntax, style), effort_level(settings.effort)
     )
-    place = checkpoint_place(settings.source, path)
+    place = checkpoint_place(settings.source, path, "-shrink")
     if settings.checkpoint:
         place = CheckpointPlace(settings.checkpoint, False)
     with ExitStack() as stack:

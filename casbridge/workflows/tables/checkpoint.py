@@ -68,13 +68,16 @@ class CheckpointPlace(NamedTuple):
     optional: bool
 
 
-def checkpoint_place(source: str | None, destination: str | None) -> CheckpointPlace:
-    """Beside an output file that lasts; else in the cache folder, under the input's name."""
+def checkpoint_place(source: str | None, destination: str | None, tag: str = "") -> CheckpointPlace:
+    """Beside an output file that lasts; else in the cache folder, under the input's name.
+
+    There a `tag` keeps the checkpoints of different commands on one input apart.
+    """
     if destination and not is_stream(destination) and not is_in_scratch_folder(destination):
         return CheckpointPlace(f"{destination}.checkpoint", False)
     if source is None or not os.path.isfile(source):
         return CheckpointPlace(None, True)
-    name = blake2b(os.fsencode(os.path.realpath(source)), digest_size=16).hexdigest()
+    name = blake2b(os.fsencode(os.path.realpath(source)), digest_size=16).hexdigest() + tag
     return CheckpointPlace(os.path.join(cache_folder(), "checkpoints", f"{name}.checkpoint"), True)
 
 

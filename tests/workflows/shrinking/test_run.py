@@ -215,6 +215,33 @@ def test_an_interrupted_run_resumes(cli, tmp_path, little_work, monkeypatch, cap
     assert not (tmp_path / "out.m.checkpoint").exists()
 
 
+def interrupt_shrink(cli, monkeypatch, *words):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(computing.SavedTexts, "__getitem__", interrupted)
+        assert cli("shrink", *words, "--jobs", 1).status == 130
+
+
+def test_an_interrupted_run_leaves_the_input_free_for_apart(cli, tmp_path, monkeypatch, caplog):
+    source = saved(tmp_path, "in.m", "{(x^2-1)/(x-1), 1/(x*(x+1))}")
+    interrupt_shrink(cli, monkeypatch, source)
+    assert cli("apart", source).status == 0
+    assert cli("shrink", source).status == 0
+    assert "resuming" in caplog.text
+
+
+def test_apart_names_and_keeps_the_checkpoint_of_shrink(cli, tmp_path, monkeypatch, caplog):
+    words = saved(tmp_path, "in.m", "{(x^2-1)/(x-1), 1/(x*(x+1))}"), "-o", tmp_path / "out.m"
+    interrupt_shrink(cli, monkeypatch, *words)
+    refused = cli("apart", *words)
+    assert refused.status == 2
+    assert "shrink checkpoint" in refused.err
+    assert cli("shrink", *words).status == 0
+    assert "resuming" in caplog.text
+
+
 def test_report(cli, tmp_path):
     text = "{0, (x^2+2*x+1)/(x+1), 2x}"
     out = shrunk(cli, tmp_path, text, "--report", tmp_path / "report.json")
