@@ -30,7 +30,7 @@ def stop_promptly() -> None:
     process that is still there shortly after the request is killed.
     """
     sys.unraisablehook = _keep_request
-    for request in (signal.SIGTERM, signal.SIGHUP):
+    for request in _REQUESTS:
         if signal.getsignal(request) is not signal.SIG_IGN:
             signal.signal(request, _leave)
     with suppress(OSError):
@@ -49,6 +49,12 @@ def stop_only_for_the_parent() -> None:
 
 
 def _leave(number: int, _: object) -> None:
+    if number in signal.pthread_sigmask(signal.SIG_BLOCK, ()):
+        # Another thread got it during `uninterrupted`. Sent to this one, it waits for the end.
+        signal.raise_signal(number)
+        return
+    if number == signal.SIGINT:
+        raise KeyboardInterrupt
     # A second request must not cut the clean-up short.
     signal.signal(number, signal.SIG_IGN)
     sys.exit(128 + number)

@@ -35,6 +35,23 @@ finally:
     print("flint" in sys.modules)
 """
 
+WITH_A_THREAD = """
+import signal, sys, threading, time
+from casbridge.system import stopping
+signal.signal(signal.SIGINT, signal.default_int_handler)
+stopping.stop_promptly()
+thread = threading.Thread(target=time.sleep, args=[60], daemon=True)
+thread.start()
+try:
+    with stopping.uninterrupted():
+        signal.pthread_kill(thread.ident, int(sys.argv[1]))
+        time.sleep(0.1)
+        print("finished")
+    time.sleep(60)
+except BaseException as ending:
+    print(repr(ending))
+"""
+
 # The others' finalizers run straight after, so the request meets those too.
 FINALIZERS = """
 import signal
@@ -76,6 +93,16 @@ def test_a_request_waits_until_flint_is_loaded(name):
     command = [sys.executable, "-c", WHILE_FLINT_LOADS, name, "--help"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stdout, done.stderr) == (143, "True\n", "")
+
+
+@pytest.mark.parametrize(
+    ("request_to_stop", "ending"),
+    [(signal.SIGINT, "KeyboardInterrupt()"), (signal.SIGTERM, "SystemExit(143)")],
+)
+def test_a_request_is_held_back_when_another_thread_gets_it(request_to_stop, ending):
+    command = [sys.executable, "-c", WITH_A_THREAD, str(int(request_to_stop))]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert done.stdout == f"finished\n{ending}\n"
 
 
 def test_other_signals_end_nothing():
