@@ -14,6 +14,7 @@ from numba.core import caching
 from numpy.typing import NDArray
 
 from casbridge.notices import notify_once
+from casbridge.system.stopping import uninterrupted
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,7 +35,7 @@ class _Cache(_FunctionCache):  # type: ignore[misc]
         return super()._index_key(sig, codegen), _digest_of_helpers()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(OSError, EOFError, UnpicklingError):
+        with uninterrupted(), suppress(OSError, EOFError, UnpicklingError):
             return super().load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
