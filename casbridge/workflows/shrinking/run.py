@@ -32,7 +32,7 @@ from casbridge.workflows.shrinking.files import Files
 from casbridge.workflows.shrinking.names import Definitions, filled
 from casbridge.workflows.shrinking.summary import ShrinkSummary
 from casbridge.workflows.shrinking.tasks import WindowJob, WindowTask, jobs_of
-from casbridge.workflows.tables.checkpoint import CheckpointPlace, checkpoint_place
+from casbridge.workflows.tables.checkpoint import checkpoint_place
 from casbridge.workflows.tables.report import check_report_path
 
 # casbridge cannot read these.
@@ -68,9 +68,7 @@ def shrink_document(document: Document, settings: ShrinkSettings) -> ShrinkSumma
     task = WindowTask(
         _notation(document, settings.to, syntax, style), effort_level(settings.effort)
     )
-    place = checkpoint_place(settings.source, path, "-shrink")
-    if settings.checkpoint:
-        place = CheckpointPlace(settings.checkpoint, False)
+    place = checkpoint_place(settings.checkpoint, settings.source, path, tag="-shrink")
     with ExitStack() as stack:
         saved = stack.enter_context(SavedTexts(*place, KIND, FORMAT_VERSION, json.dumps(task)))
         # Opened first, so that a bad path does not come to light after hours.

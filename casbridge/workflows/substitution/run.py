@@ -37,9 +37,7 @@ def substitute_document(
     """The substitution has a checkpoint of its own, beside that of the shrinking."""
     check_settings(document, settings)
     destination = settings.destination if isinstance(settings.destination, str) else None
-    path, optional = checkpoint_place(settings.source, destination)
-    if settings.checkpoint:
-        path, optional = settings.checkpoint, False
+    path, optional = checkpoint_place(settings.checkpoint, settings.source, destination)
     place = CheckpointPlace(path and f"{path}-substitute", optional)
     with substituted(document, request, settings.jobs, settings.scheduler, place) as result:
         if result.replaces_masters:

@@ -68,11 +68,15 @@ class CheckpointPlace(NamedTuple):
     optional: bool
 
 
-def checkpoint_place(source: str | None, destination: str | None, tag: str = "") -> CheckpointPlace:
-    """Beside an output file that lasts; else in the cache folder, under the input's name.
+def checkpoint_place(
+    chosen: str | None, source: str | None, destination: str | None, tag: str = ""
+) -> CheckpointPlace:
+    """The `chosen` path; else beside an output file that lasts; else in the cache folder.
 
-    There a `tag` keeps the checkpoints of different commands on one input apart.
+    There it is named after the input, and a `tag` separates different commands on one input.
     """
+    if chosen:
+        return CheckpointPlace(chosen, False)
     if destination and not is_stream(destination) and not is_in_scratch_folder(destination):
         return CheckpointPlace(f"{destination}.checkpoint", False)
     if source is None or not os.path.isfile(source):

@@ -22,7 +22,6 @@ from casbridge.notices import detail, inform, shows_details
 from casbridge.patterns import lazy_pattern
 from casbridge.workflows.tables.checkpoint import (
     Checkpoint,
-    CheckpointPlace,
     checkpoint_place,
 )
 from casbridge.workflows.tables.outcome import (
@@ -77,9 +76,7 @@ def decompose_table(
     check_report_path(settings.report, settings.source, settings.destination)
     syntax = entry_syntax(document, settings.to, settings.abbreviate, settings.destination)
     task = EntryTask(plan.options, syntax, settings.abbreviate, results_of)
-    place = checkpoint_place(settings.source, settings.destination)
-    if settings.checkpoint:
-        place = CheckpointPlace(settings.checkpoint, False)
+    place = checkpoint_place(settings.checkpoint, settings.source, settings.destination)
     with Checkpoint(place, task, _stamp(settings.source)) as checkpoint:
         with ExitStack() as files:
             # Opened first, so that a bad path does not come to light after hours.

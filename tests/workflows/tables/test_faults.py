@@ -64,7 +64,7 @@ def test_a_log_is_added_to_and_not_replaced(tmp_path, stream, redirection):
 def test_the_checkpoint_of_a_stream_is_in_the_cache_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("CASBRIDGE_CACHE_DIR", str(tmp_path / "cache"))
     with (tmp_path / "log").open("w") as log:
-        place = checkpoint.checkpoint_place(__file__, f"/dev/fd/{log.fileno()}")
+        place = checkpoint.checkpoint_place(None, __file__, f"/dev/fd/{log.fileno()}")
     assert place.path.startswith(str(tmp_path / "cache"))
 
 
