@@ -3,6 +3,7 @@
 import argparse
 import compileall
 import pkgutil
+import subprocess
 import sys
 import tempfile
 from importlib import import_module
@@ -20,19 +21,24 @@ def main() -> int:
     chosen = parser.parse_args().suites or known
     if unknown := set(chosen) - set(known):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
+    if len(chosen) == 1:
+        return _run_suite(chosen[0])
+    # A child's peak memory starts from its parent's, so no suite may follow another in a process.
+    statuses = [subprocess.call([sys.executable, "-m", "benchmarks", name]) for name in chosen]
+    return 1 if any(statuses) else 0
+
+
+def _run_suite(name: str) -> int:
     # As pip does on installing; compiling at each start is not what users see.
     compileall.compile_dir(Path(casbridge.__file__).parent, quiet=1)
-    missed = 0
-    for name in chosen:
-        print(f"\n## {name}\n\n| what | figure | target |\n|---|---|---|", flush=True)
-        with tempfile.TemporaryDirectory(prefix="casbridge-benchmark-") as folder:
-            bench = Bench(Path(folder))
-            try:
-                import_module(f"benchmarks.suites.{name}").run(bench)
-            except MissingInputError as error:
-                bench.report("the rest is skipped", str(error))
-            missed += bench.missed
-    return 1 if missed else 0
+    print(f"\n## {name}\n\n| what | figure | target |\n|---|---|---|", flush=True)
+    with tempfile.TemporaryDirectory(prefix="casbridge-benchmark-") as folder:
+        bench = Bench(Path(folder))
+        try:
+            import_module(f"benchmarks.suites.{name}").run(bench)
+        except MissingInputError as error:
+            bench.report("the rest is skipped", str(error))
+    return 1 if bench.missed else 0
 
 
 if __name__ == "__main__":
