@@ -2,8 +2,9 @@
 
 import gzip
 import sys
+from functools import partial
 
-from benchmarks.harness import CASBRIDGE, Bench, real_input
+from benchmarks.harness import CASBRIDGE, Bench, Measurement, in_turns, real_input
 from benchmarks.pfd import double_pentagon
 
 # Prints the processor seconds for parsing the distinct entries of a file.
@@ -19,8 +20,13 @@ print(time.process_time() - start)
 
 
 def run(bench: Bench) -> None:
-    def seconds(python: list[str], path: object) -> float:
-        return min(float(bench.measure([*python, "-c", _PARSE, path]).output) for _ in range(3))
+    def parsing(python: list[str], path: object) -> Measurement:
+        whole = bench.measure([*python, "-c", _PARSE, path])
+        return whole._replace(seconds=float(whole.output))
+
+    def ratio(*cases: tuple[list[str], object]) -> float:
+        first, second = in_turns([partial(parsing, *case) for case in cases], 9)
+        return first.seconds / second.seconds
 
     inputs = {
         "expanded polynomials": double_pentagon(bench),
@@ -28,14 +34,14 @@ def run(bench: Bench) -> None:
         "nested and factored entries": real_input("tables/STT1DEQ.m"),
     }
     for label, path in inputs.items():
-        ratio = seconds(bench.released_python(), path) / seconds([sys.executable], path)
-        bench.at_least(f"parsing {label}, against the first release", ratio, 2)
+        speed = ratio((bench.released_python(), path), ([sys.executable], path))
+        bench.at_least(f"parsing {label}, against the first release", speed, 2)
 
     few, many = (
-        seconds([sys.executable], bench.file(f"{n}.m", "+".join(f"a{i}" for i in range(n))))
+        ([sys.executable], bench.file(f"{n}.m", "+".join(f"a{i}" for i in range(n))))
         for n in (1500, 15_000)
     )
-    bench.at_most("parsing 15,000 symbols, against 1,500", many / few, 15)
+    bench.at_most("parsing 15,000 symbols, against 1,500", ratio(many, few), 15)
 
     spaces = bench.file("spaces.gz", "")
     spaces.write_bytes(gzip.compress(b" " * 2**26) * 64)
